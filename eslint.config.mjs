@@ -1,0 +1,36 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+/** The folders of lib/, from the bottom up. Each imports only from those before it. */
+const LAYERS = ['ir', 'target', 'mlir', 'passes', 'oplist', 'runtime', 'dsl', 'kernels', 'host', 'files', 'cli'];
+
+const layerRules = LAYERS.slice(0, -1).map((layer, position) => ({
+  files: [`lib/${layer}/**`],
+  rules: {
+    'no-restricted-imports': [
+      'error',
+      { patterns: [{ regex: `^(\\.\\./)+(${LAYERS.slice(position + 1).join('|')})/`, message: 'Data flows one way.' }] },
+    ],
+  },
+}));
+
+export default defineConfig(
+  { ignores: ['build', 'dist'] },
+  js.configs.recommended,
+  typescript.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  {
+    files: ['lib/**/*.ts'],
+    extends: [typescript.configs.strictTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
+      '@typescript-eslint/switch-exhaustiveness-check': ['error', { considerDefaultExhaustiveForUnions: true }],
+    },
+  },
+  { files: ['test/**'], languageOptions: { globals: globals.jest } },
+  layerRules,
+);

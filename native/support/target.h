@@ -1,0 +1,20 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+namespace xetile {
+
+/// What a GPU family can do. The records are in lib/target/.
+struct Target {
+  std::string name;
+  uint32_t subgroupSize = 0;
+  bool hasBlockIo = false;
+  bool hasDpas = false;
+  bool hasF64 = false;
+  uint32_t slmBytes = 0;
+  /// Work-items in a workgroup, with the default register file.
+  uint32_t maxGroupSize = 0;
+};
+
+}  // namespace xetile
