@@ -74,6 +74,7 @@ enum class CommandQueueGroupPropertyFlag : uint32_t {
 };
 
 enum class CommandQueueMode : uint32_t {
+  Default = 0,
   Asynchronous = 2,
 };
 
@@ -84,7 +85,7 @@ enum class ModuleFormat : uint32_t {
 struct InitDriverTypeDesc {
   StructureType stype = StructureType::InitDriverTypeDesc;
   const void* pNext = nullptr;
-  InitDriverTypeFlag flags{};
+  InitDriverTypeFlag flags = InitDriverTypeFlag::Gpu;
 };
 
 struct DriverProperties {
@@ -97,7 +98,7 @@ struct DriverProperties {
 struct DeviceProperties {
   StructureType stype = StructureType::DeviceProperties;
   void* pNext = nullptr;
-  DeviceType type{};
+  DeviceType type = DeviceType::Gpu;
   uint32_t vendorId = 0;
   uint32_t deviceId = 0;
   uint32_t flags = 0;
@@ -172,7 +173,7 @@ struct CommandQueueDesc {
   uint32_t ordinal = 0;
   uint32_t index = 0;
   uint32_t flags = 0;
-  CommandQueueMode mode{};
+  CommandQueueMode mode = CommandQueueMode::Default;
   uint32_t priority = 0;
 };
 

@@ -22,7 +22,7 @@ std::vector<Item> enumerate(const Query& query) {
 }
 
 std::vector<ze::DriverHandle> findDrivers() {
-  ze::InitDriverTypeDesc gpus{.flags = ze::InitDriverTypeFlag::Gpu};
+  ze::InitDriverTypeDesc gpus;
   uint32_t available = 0;
   if (loader().zeInitDrivers.attempt(&available, nullptr, &gpus) == ze::Result::Success && available > 0) {
     return enumerate<ze::DriverHandle>(

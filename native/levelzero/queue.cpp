@@ -35,13 +35,18 @@ void Queue::run(const Recorder& record, Resources resources, const Cancellation&
   waitUntilIdle(cancellation);
   cancellation.check();
 
-  // Resetting first also discards whatever a failed call left half recorded.
   ze::CommandListHandle list = list_.get();
-  loader().zeCommandListReset(list);
-  loader().zeFenceReset(fence_.get());
-  record(list);
-  loader().zeCommandListClose(list);
-  loader().zeCommandQueueExecuteCommandLists(queue_.get(), 1, &list, fence_.get());
+  try {
+    // `retire` has done this too, but could not report a failure.
+    loader().zeCommandListReset(list);
+    loader().zeFenceReset(fence_.get());
+    record(list);
+    loader().zeCommandListClose(list);
+    loader().zeCommandQueueExecuteCommandLists(queue_.get(), 1, &list, fence_.get());
+  } catch (...) {
+    retire();
+    throw;
+  }
   isBusy_ = true;
   inUse_ = std::move(resources);
   waitUntilIdle(cancellation);
