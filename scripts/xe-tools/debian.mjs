@@ -49,7 +49,9 @@ function configureApt(folder, suite) {
   writeFileSync(join(folder, 'sources.list'), `deb [arch=amd64 signed-by=${KEYRING}] ${findArchive()} ${suite} main\n`);
   const settings = {
     'Dir::Cache': folder,
+    'Dir::Cache::archives': join(folder, 'archives'),
     'Dir::State': folder,
+    'Dir::State::lists': join(folder, 'lists'),
     'Dir::State::status': join(folder, 'status'),
     'Dir::Etc::sourcelist': join(folder, 'sources.list'),
     'Dir::Etc::sourceparts': join(folder, 'empty'),

@@ -13,7 +13,15 @@ export const BUNDLES = {
   current: {
     contents: "Intel's compiler, the SPIR-V tools and the official headers",
     suite: 'sid',
-    packages: ['intel-ocloc', 'libigc2', 'libigdfcl2', 'spirv-tools', 'spirv-headers', 'libze-dev'],
+    packages: [
+      'intel-ocloc',
+      'libigc2',
+      'libigdfcl2',
+      'spirv-tools',
+      'spirv-headers',
+      'libze-dev',
+      'libze-intel-gpu-dev',
+    ],
   },
   driver: {
     contents: "Intel's Level Zero driver and its loader",

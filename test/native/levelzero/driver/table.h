@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstddef>
+#include <mutex>
+#include <type_traits>
+
+#include "objects.h"
+
+namespace xetile::standin {
+
+/// Throws the result that XETILE_TEST_DRIVER_FAIL, which reads `CALL:RESULT`, asks of this call.
+void failIfAsked(const char* call);
+
+/// Makes a Level Zero function of one that returns nothing and throws a Refusal.
+template <auto Implementation>
+struct EntryPoint;
+
+template <class... Parameters, void (*Implementation)(Parameters...)>
+struct EntryPoint<Implementation> {
+  static inline const char* name = nullptr;
+
+  static ze::Result call(Parameters... arguments) {
+    const std::scoped_lock lock(driverMutex());
+    try {
+      failIfAsked(name);
+      Implementation(arguments...);
+      return ze::Result::Success;
+    } catch (const Refusal& refusal) {
+      return refusal.result;
+    }
+  }
+};
+
+/// One of the tables of function pointers that ze_ddi.h lays out, which the loader asks a driver to fill.
+using Table = void**;
+
+template <class Signature, auto Implementation>
+void install(Table table, size_t slot, const char* name) {
+  Signature* const function = &EntryPoint<Implementation>::call;
+  EntryPoint<Implementation>::name = name;
+  table[slot] = reinterpret_cast<void*>(function);
+}
+
+}  // namespace xetile::standin
+
+/// Begins the function through which the loader gets a table. Its body sees `table` and the loader's `version`.
+#define XETILE_TABLE(getter)                                                                                  \
+  static void getter##Body(uint32_t version, Table table);                                                    \
+  extern "C" [[gnu::visibility("default")]] ze::Result getter##ProcAddrTable(uint32_t version, Table table) { \
+    getter##Body(version, table);                                                                             \
+    return ze::Result::Success;                                                                               \
+  }                                                                                                           \
+  static void getter##Body([[maybe_unused]] uint32_t version, [[maybe_unused]] Table table)
+
+#define XETILE_SLOT(slot, name, implementation) install<ze::name, implementation>(table, slot, "ze" #name)
