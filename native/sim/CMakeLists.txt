@@ -1,0 +1,20 @@
+add_library(xetile_sim STATIC
+  address_space.cpp
+  capabilities.cpp
+  decoder.cpp
+  load.cpp
+  simulator.cpp
+  subgroup.cpp
+  type.cpp
+  ops/arithmetic.cpp
+  ops/block_io.cpp
+  ops/block_layout.cpp
+  ops/composite.cpp
+  ops/control.cpp
+  ops/conversion.cpp
+  ops/declarations.cpp
+  ops/dpas.cpp
+  ops/memory.cpp
+  ops/preamble.cpp
+  ops/shuffle.cpp)
+target_link_libraries(xetile_sim PUBLIC xetile_support)

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "spirv/spec.h"
+#include "support/target.h"
+
+namespace xetile::sim {
+
+struct CapabilityRules {
+  spv::Capability capability;
+  const char* name;
+  /// The extension that a module must declare along with it.
+  const char* extension = nullptr;
+  /// What the target must have.
+  bool Target::* feature = nullptr;
+  std::optional<spv::Capability> implies = std::nullopt;
+  uint32_t sinceMinorVersion = 0;
+};
+
+/// Throws UNSUPPORTED for a capability that the simulator does not know.
+const CapabilityRules& describe(spv::Capability capability);
+
+bool isKnownExtension(const std::string& name);
+
+}  // namespace xetile::sim

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <deque>
+#include <functional>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "sim/lanes.h"
+#include "sim/type.h"
+
+namespace xetile::sim {
+
+class Subgroup;
+
+/// The rows that hold an SSA value, in the order of its components. Values share rows, so instructions that only
+/// rearrange components are done once the module is decoded.
+struct Value {
+  const Type* type = nullptr;
+  std::span<const RowId> rows;
+};
+
+/// The instruction that an error is blamed on.
+struct Origin {
+  const char* name = nullptr;
+  size_t word = 0;
+};
+
+/// Work for a whole sub-group.
+struct Step {
+  std::function<void(Subgroup&)> run;
+  /// `run` may write every lane of these rows: the sub-group restores the lanes that wait elsewhere.
+  std::span<const RowId> results;
+  Origin origin;
+};
+
+struct Block {
+  struct Copy {
+    RowId to;
+    RowId from;
+  };
+
+  uint32_t firstStep = 0;
+  /// Hands the successors' OpPhi instructions their operands.
+  std::vector<Copy> copiesOnExit;
+};
+
+/// Memory that each lane has its own copy of.
+struct Variable {
+  uint32_t id;
+  const Type* type;
+  uint32_t alignment;
+  /// Where it starts in the lane's frame.
+  uint32_t offset;
+  std::optional<spv::BuiltIn> builtIn;
+};
+
+/// An entry point, decoded. It does not change while it runs, so threads share it.
+struct Kernel {
+  struct Constant {
+    RowId row;
+    uint32_t bits;
+  };
+
+  uint32_t subgroupSize = 0;
+  std::optional<std::array<uint32_t, 3>> groupSize;
+  std::vector<Value> parameters;
+  std::vector<Step> steps;
+
+  uint32_t rowCount = 0;
+  std::vector<Constant> constants;
+  uint32_t frameBytes = 0;
+  std::vector<Variable> variables;
+
+  /// What values and steps point into.
+  std::deque<Type> types;
+  std::deque<Block> blocks;
+  std::deque<std::vector<RowId>> rowLists;
+};
+
+}  // namespace xetile::sim

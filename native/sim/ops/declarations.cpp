@@ -1,0 +1,165 @@
+// Types, scalar constants and variables.
+#include <algorithm>
+
+#include "sim/address_space.h"
+#include "sim/ops/memory.h"
+#include "sim/ops/ops.h"
+
+namespace xetile::sim {
+namespace {
+
+using spv::Capability;
+using spv::StorageClass;
+
+constexpr uint32_t kMaxArrayBytes = 1U << 16;
+constexpr uint32_t kMaxFrameBytes = 1U << 22;
+constexpr uint32_t kMaxParameters = 255;
+constexpr uint32_t kMaxVariables = Pointer::kMaxAllocations - kMaxParameters - 1;
+
+void decodeVoid(Decoder& decoder) { decoder.defineType(decoder.literal(), {}); }
+
+void decodeBool(Decoder& decoder) { decoder.defineType(decoder.literal(), Type::scalar(Kind::Bool, 1)); }
+
+void decodeInt(Decoder& decoder) {
+  const uint32_t id = decoder.literal();
+  const uint32_t bits = decoder.literal();
+  if (bits != 8 && bits != 16 && bits != 32 && bits != 64) reject("no integer has ", bits, " bits");
+  if (bits == 8) decoder.require(Capability::Int8);
+  if (bits == 16) decoder.require(Capability::Int16);
+  if (bits == 64) decoder.require(Capability::Int64);
+  if (decoder.literal() != 0) reject("the signedness must be 0 in a kernel");
+  decoder.defineType(id, Type::scalar(Kind::Int, bits));
+}
+
+void decodeFloat(Decoder& decoder) {
+  const uint32_t id = decoder.literal();
+  const uint32_t bits = decoder.literal();
+  if (bits != 16 && bits != 32 && bits != 64) reject("no float has ", bits, " bits");
+  if (bits == 16) decoder.require(Capability::Float16);
+  if (bits == 64) decoder.require(Capability::Float64);
+  decoder.defineType(id, Type::scalar(Kind::Float, bits));
+}
+
+void decodeVector(Decoder& decoder) {
+  const uint32_t id = decoder.literal();
+  const Type& component = decoder.type();
+  const uint32_t length = decoder.literal();
+  const bool isScalar = component.kind == Kind::Bool || component.kind == Kind::Int || component.kind == Kind::Float;
+  const bool isLong = length == 8 || length == 16;
+  if (!isScalar || (!isLong && (length < 2 || length > 4))) reject("no vector holds ", length, " of ", component);
+  if (isLong) decoder.require(Capability::Vector16);
+  decoder.defineType(id, Type::vector(component, length));
+}
+
+void decodeArray(Decoder& decoder) {
+  const uint32_t id = decoder.literal();
+  const Type& element = decoder.type();
+  const uint64_t length = decoder.constant();
+  if (element.size == 0 || length == 0) reject("no array holds ", length, " of ", element);
+  if (length > kMaxArrayBytes / element.size) unsupported("arrays of over ", kMaxArrayBytes, " bytes");
+  decoder.defineType(id, Type::array(element, static_cast<uint32_t>(length)));
+}
+
+void decodePointer(Decoder& decoder) {
+  const uint32_t id = decoder.literal();
+  const auto storage = static_cast<StorageClass>(decoder.literal());
+  if (nameOf(storage) == nullptr) unsupported("storage class ", static_cast<uint32_t>(storage));
+  decoder.defineType(id, Type::pointer(storage, decoder.type()));
+}
+
+void decodeFunctionType(Decoder& decoder) {
+  const uint32_t id = decoder.literal();
+  Type type{.kind = Kind::Function, .element = &decoder.type()};
+  while (decoder.hasOperand()) type.parameters.push_back(&decoder.type());
+  if (type.parameters.size() > kMaxParameters) reject("a function takes at most ", kMaxParameters, " parameters");
+  decoder.defineType(id, std::move(type));
+}
+
+template <bool truth>
+void decodeTruth(Decoder& decoder) {
+  const Result result = decoder.result();
+  if (result.type.kind != Kind::Bool) reject("the result must be bool, and is ", result.type);
+  decoder.defineConstant(result, truth);
+}
+
+void decodeConstant(Decoder& decoder) {
+  const Result result = decoder.result();
+  if (result.type.kind != Kind::Int && result.type.kind != Kind::Float) {
+    reject("the result must be a number, and is ", result.type);
+  }
+  uint64_t bits = decoder.literal();
+  if (result.type.bits == 64) bits |= uint64_t{decoder.literal()} << 32;
+  if (bits > lowBits(result.type.bits)) reject("the bits above those of ", result.type, " must be 0");
+  decoder.defineConstant(result, bits);
+}
+
+bool isTypeOf(spv::BuiltIn builtIn, const Type& type) {
+  switch (builtIn) {
+    case spv::BuiltIn::NumWorkgroups:
+    case spv::BuiltIn::WorkgroupId:
+    case spv::BuiltIn::LocalInvocationId:
+      return type.holds(Kind::Int, 64, 3);
+    case spv::BuiltIn::SubgroupId:
+    case spv::BuiltIn::SubgroupLocalInvocationId:
+      return type.holds(Kind::Int, 32, 1);
+  }
+  unsupported("built-in ", static_cast<uint32_t>(builtIn));
+}
+
+spv::BuiltIn builtInOf(const Decoder& decoder, const Result& variable) {
+  const auto found = decoder.preamble.builtIns.find(variable.id);
+  if (found == decoder.preamble.builtIns.end()) reject("an Input variable must be decorated with BuiltIn");
+  if (!isTypeOf(found->second, *variable.type.element)) reject("this built-in cannot be ", *variable.type.element);
+  return found->second;
+}
+
+void decodeVariable(Decoder& decoder) {
+  const Result result = decoder.result();
+  const auto storage = static_cast<StorageClass>(decoder.literal());
+  if (!result.type.pointsInto(storage) || result.type.element->size == 0) {
+    reject("a variable of this storage class cannot be ", result.type);
+  }
+  const bool isLocal = storage == StorageClass::Function;
+  if (!isLocal && storage != StorageClass::Input) unsupported(nameOf(storage), " variables");
+  if (isLocal != (decoder.scope == Scope::Block)) reject("only Function variables belong in a function, and all do");
+
+  Kernel& kernel = decoder.kernel;
+  const Type& pointee = *result.type.element;
+  if (kernel.variables.size() == kMaxVariables || pointee.size > kMaxFrameBytes - kernel.frameBytes) {
+    unsupported("over ", kMaxVariables, " variables or ", kMaxFrameBytes, " bytes of them");
+  }
+  Variable variable{result.id, &pointee, pointee.alignment, kernel.frameBytes, std::nullopt};
+  if (!isLocal) variable.builtIn = builtInOf(decoder, result);
+  if (const auto found = decoder.preamble.alignments.find(result.id); found != decoder.preamble.alignments.end()) {
+    variable.alignment = std::max(variable.alignment, found->second);
+  }
+  const Value pointer = decoder.defineConstant(result, Pointer::toVariable(kernel.variables.size()).bits());
+  kernel.variables.push_back(variable);
+  kernel.frameBytes += pointee.size;
+  if (isLocal && decoder.hasOperand()) emitStore(decoder, pointer, decoder.value(pointee));
+}
+
+}  // namespace
+
+OpFamily declarationOps() {
+  return {
+      {Op::TypeVoid, "OpTypeVoid", decodeVoid, Placement::Module},
+      {Op::TypeBool, "OpTypeBool", decodeBool, Placement::Module},
+      {Op::TypeInt, "OpTypeInt", decodeInt, Placement::Module},
+      {Op::TypeFloat, "OpTypeFloat", decodeFloat, Placement::Module},
+      {Op::TypeVector, "OpTypeVector", decodeVector, Placement::Module},
+      {Op::TypeArray, "OpTypeArray", decodeArray, Placement::Module},
+      {Op::TypePointer, "OpTypePointer", decodePointer, Placement::Module},
+      {Op::TypeFunction, "OpTypeFunction", decodeFunctionType, Placement::Module},
+      {Op::ConstantTrue, "OpConstantTrue", decodeTruth<true>, Placement::Module},
+      {Op::ConstantFalse, "OpConstantFalse", decodeTruth<false>, Placement::Module},
+      {Op::Constant, "OpConstant", decodeConstant, Placement::Module},
+      {Op::ConstantNull, "OpConstantNull", [](Decoder& decoder) { decoder.defineNull(decoder.result()); },
+       Placement::Module},
+      {Op::Undef, "OpUndef", [](Decoder& decoder) { decoder.defineUndefined(decoder.result()); },
+       Placement::ModuleOrBlock},
+      {Op::Variable, "OpVariable", decodeVariable, Placement::ModuleOrBlock},
+  };
+}
+
+}  // namespace xetile::sim

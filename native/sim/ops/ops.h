@@ -1,0 +1,34 @@
+#pragma once
+
+#include <vector>
+
+#include "sim/decoder.h"
+
+/// Each file of this folder defines a family of instructions: what makes one valid, and what it does.
+namespace xetile::sim {
+
+using spv::Op;
+
+enum class Placement { Module, Block, ModuleOrBlock, Parameters, AfterBlock };
+
+struct OpDefinition {
+  Op op;
+  const char* name;
+  void (*decode)(Decoder&);
+  Placement placement = Placement::Block;
+};
+
+using OpFamily = std::vector<OpDefinition>;
+
+OpFamily preambleOps();
+OpFamily declarationOps();
+OpFamily controlOps();
+OpFamily compositeOps();
+OpFamily arithmeticOps();
+OpFamily conversionOps();
+OpFamily memoryOps();
+OpFamily shuffleOps();
+OpFamily blockIoOps();
+OpFamily dpasOps();
+
+}  // namespace xetile::sim

@@ -1,0 +1,116 @@
+// What comes before a module's types: capabilities, entry points, execution modes and decorations.
+#include "sim/capabilities.h"
+#include "sim/ops/ops.h"
+
+namespace xetile::sim {
+namespace {
+
+void decodeCapability(Decoder& decoder) {
+  const CapabilityRules& rules = describe(static_cast<spv::Capability>(decoder.literal()));
+  if (rules.feature != nullptr && !(decoder.target.*rules.feature)) {
+    reject("the target ", decoder.target.name, " lacks the capability ", rules.name);
+  }
+  if (decoder.preamble.minorVersion < rules.sinceMinorVersion) {
+    reject(rules.name, " needs SPIR-V 1.", rules.sinceMinorVersion);
+  }
+  decoder.preamble.capabilities.insert(rules.capability);
+  if (rules.implies) decoder.preamble.capabilities.insert(*rules.implies);
+  decoder.defer([&decoder, &rules] {
+    if (rules.extension == nullptr || decoder.preamble.extensions.contains(rules.extension)) return;
+    reject(rules.name, " needs the extension ", rules.extension, ", which the module does not declare");
+  });
+}
+
+void decodeExtension(Decoder& decoder) {
+  const std::string name = decoder.string();
+  if (!isKnownExtension(name)) unsupported("the extension ", name);
+  decoder.preamble.extensions.insert(name);
+}
+
+void decodeImport(Decoder& decoder) {
+  const uint32_t id = decoder.literal();
+  const std::string name = decoder.string();
+  if (name != "OpenCL.std") unsupported("the instruction set ", name);
+  decoder.define(id);
+  decoder.preamble.openClStd = id;
+}
+
+void decodeMemoryModel(Decoder& decoder) {
+  const auto addressing = static_cast<spv::AddressingModel>(decoder.literal());
+  const auto memory = static_cast<spv::MemoryModel>(decoder.literal());
+  if (addressing != spv::AddressingModel::Physical64 || memory != spv::MemoryModel::OpenCL) {
+    reject("the model must be Physical64 OpenCL");
+  }
+  decoder.require(spv::Capability::Addresses);
+  decoder.require(spv::Capability::Kernel);
+  decoder.preamble.hasMemoryModel = true;
+}
+
+void decodeEntryPoint(Decoder& decoder) {
+  if (static_cast<spv::ExecutionModel>(decoder.literal()) != spv::ExecutionModel::Kernel) {
+    reject("the execution model must be Kernel");
+  }
+  const uint32_t function = decoder.literal();
+  if (decoder.string() == decoder.preamble.entryName) {
+    if (decoder.preamble.entryFunction) reject("two entry points have the same name");
+    decoder.preamble.entryFunction = function;
+  }
+  decoder.skipOperands();
+}
+
+void decodeSubgroupSize(Decoder& decoder) {
+  decoder.require(spv::Capability::SubgroupDispatch);
+  const uint32_t size = decoder.literal();
+  if (size != decoder.target.subgroupSize) {
+    reject("SubgroupSize is ", size, ", and the target ", decoder.target.name, " has ", decoder.target.subgroupSize);
+  }
+  decoder.preamble.fixesSubgroupSize = true;
+}
+
+void decodeExecutionMode(Decoder& decoder) {
+  if (decoder.literal() != decoder.preamble.entryFunction) return decoder.skipOperands();
+  const uint32_t mode = decoder.literal();
+  switch (static_cast<spv::ExecutionMode>(mode)) {
+    case spv::ExecutionMode::LocalSize:
+      decoder.kernel.groupSize = {decoder.literal(), decoder.literal(), decoder.literal()};
+      return;
+    case spv::ExecutionMode::SubgroupSize:
+      return decodeSubgroupSize(decoder);
+    case spv::ExecutionMode::ContractionOff:
+      return;  // The simulator never contracts.
+  }
+  unsupported("execution mode ", mode);
+}
+
+void decodeDecoration(Decoder& decoder) {
+  const uint32_t id = decoder.literal();
+  const uint32_t decoration = decoder.literal();
+  switch (static_cast<spv::Decoration>(decoration)) {
+    case spv::Decoration::BuiltIn:
+      decoder.preamble.builtIns[id] = static_cast<spv::BuiltIn>(decoder.literal());
+      return;
+    case spv::Decoration::Alignment:
+      decoder.preamble.alignments[id] = decoder.alignment();
+      return;
+    case spv::Decoration::Constant:
+      return;  // It applies to module-level variables, and those are all read-only.
+  }
+  unsupported("decoration ", decoration);
+}
+
+}  // namespace
+
+OpFamily preambleOps() {
+  return {
+      {Op::Capability, "OpCapability", decodeCapability, Placement::Module},
+      {Op::Extension, "OpExtension", decodeExtension, Placement::Module},
+      {Op::ExtInstImport, "OpExtInstImport", decodeImport, Placement::Module},
+      {Op::MemoryModel, "OpMemoryModel", decodeMemoryModel, Placement::Module},
+      {Op::EntryPoint, "OpEntryPoint", decodeEntryPoint, Placement::Module},
+      {Op::ExecutionMode, "OpExecutionMode", decodeExecutionMode, Placement::Module},
+      {Op::Name, "OpName", [](Decoder& decoder) { decoder.skipOperands(); }, Placement::Module},
+      {Op::Decorate, "OpDecorate", decodeDecoration, Placement::Module},
+  };
+}
+
+}  // namespace xetile::sim

@@ -1,0 +1,234 @@
+#include "sim/subgroup.h"
+
+#include <algorithm>
+#include <cstring>
+
+#include "sim/fault.h"
+
+namespace xetile::sim {
+
+static_assert(std::endian::native == std::endian::little, "Values are copied to and from memory as they are.");
+
+Subgroup::Subgroup(const Kernel& kernel, const spirv::Dispatch& dispatch, const Cancellation& cancellation)
+    : kernel_(kernel),
+      dispatch_(dispatch),
+      cancellation_(cancellation),
+      rows_(kernel.rowCount),
+      undefined_(kernel.rowCount, kAllLanes),
+      memory_(kernel) {
+  for (const auto [id, bits] : kernel.constants) {
+    rows_[id].fill(bits);
+    undefined_[id] = 0;
+  }
+  bindArguments();
+  undefinedAtStart_ = undefined_;
+}
+
+void Subgroup::bindArguments() {
+  for (uint32_t position = 0; position < kernel_.parameters.size(); ++position) {
+    const spirv::Argument& argument = dispatch_.arguments[position];
+    Lanes lanes{};
+    if (const auto* scalar = std::get_if<spirv::ScalarArgument>(&argument)) {
+      lanes.fill(scalar->bits);
+    } else if (const auto& [memory, byteOffset] = std::get<spirv::PointerArgument>(argument); memory) {
+      lanes.fill((memory_.addBuffer(*memory, position) + byteOffset).bits());
+    }
+    write(kernel_.parameters[position], 0, lanes, 0);
+  }
+}
+
+void Subgroup::start(const std::array<uint32_t, 3>& workgroup, uint32_t index) {
+  const auto [x, y, z] = dispatch_.groupSize;
+  const uint32_t lanes = std::min(kernel_.subgroupSize, x * y * z - index * kernel_.subgroupSize);
+  workgroup_ = workgroup;
+  index_ = index;
+  present_ = active_ = (1U << lanes) - 1;
+  waiting_ = 0;
+  nextStep_ = 0;
+  undefined_ = undefinedAtStart_;
+  memory_.forgetVariables();
+  writeBuiltIns();
+}
+
+void Subgroup::writeBuiltIns() {
+  for (size_t index = 0; index < kernel_.variables.size(); ++index) {
+    const Variable& variable = kernel_.variables[index];
+    if (!variable.builtIn) continue;
+    const spv::BuiltIn name = *variable.builtIn;
+    const Access access{spv::StorageClass::Input, true, size_t{variable.type->components} * variable.type->bits / 8, 1};
+    forEachLane(present_, [&](uint32_t lane) {
+      const Bytes bytes = memory_.locate(Pointer::toVariable(index), access, lane);
+      std::memcpy(bytes.data, builtIn(name, lane).data(), access.size);
+      std::fill_n(bytes.isDefined, access.size, 1);
+    });
+  }
+}
+
+std::array<uint64_t, 3> Subgroup::builtIn(spv::BuiltIn name, uint32_t lane) const {
+  const auto& [groups, size, arguments] = dispatch_;
+  const uint32_t item = index_ * kernel_.subgroupSize + lane;
+  switch (name) {
+    case spv::BuiltIn::NumWorkgroups:
+      return {groups[0], groups[1], groups[2]};
+    case spv::BuiltIn::WorkgroupId:
+      return {workgroup_[0], workgroup_[1], workgroup_[2]};
+    case spv::BuiltIn::LocalInvocationId:
+      return {item % size[0], item / size[0] % size[1], item / size[0] / size[1]};
+    case spv::BuiltIn::SubgroupId:
+      return {index_};
+    case spv::BuiltIn::SubgroupLocalInvocationId:
+      return {lane};
+  }
+  fail(code::kInternal, "The simulator accepted a built-in that it has no value for.");
+}
+
+void Subgroup::resume() {
+  while (active_ != 0) {
+    const Step& step = kernel_.steps[nextStep_++];
+    try {
+      if (waiting_ == 0) {
+        step.run(*this);
+      } else {
+        runDiverged(step);
+      }
+    } catch (const Error& error) {
+      if (std::string_view(error.code) == code::kCancelled) throw;
+      const auto [x, y, z] = workgroup_;
+      rethrowAt(error, step.origin.name, step.origin.word,
+                concat(", in workgroup (", x, ", ", y, ", ", z, "), sub-group ", index_));
+    }
+  }
+}
+
+void Subgroup::runDiverged(const Step& step) {
+  savedRows_.clear();
+  for (const RowId id : step.results) savedRows_.emplace_back(rows_[id], undefined_[id]);
+  step.run(*this);
+  for (size_t index = 0; index < savedRows_.size(); ++index) {
+    blend(step.results[index], savedRows_[index].first, savedRows_[index].second, waiting_);
+  }
+}
+
+void Subgroup::blend(RowId to, const Row& from, LaneMask undefined, LaneMask lanes) {
+  forEachLane(lanes, [&](uint32_t lane) { rows_[to][lane] = from[lane]; });
+  undefined_[to] = (undefined_[to] & ~lanes) | (undefined & lanes);
+}
+
+void Subgroup::branch(const Block& from, LaneMask taken, const Block& ifTaken, const Block& otherwise) {
+  for (const auto [to, source] : from.copiesOnExit) {
+    if (waiting_ == 0) {
+      copyRow(to, source);
+    } else {
+      blend(to, rows_[source], undefined_[source], active_);
+    }
+  }
+  park(active_ & taken, ifTaken);
+  park(active_ & ~taken, otherwise);
+  wakeEarliestLanes();
+  if (nextStep_ <= from.firstStep) cancellation_.check();
+}
+
+void Subgroup::retireActiveLanes() { wakeEarliestLanes(); }
+
+void Subgroup::park(LaneMask lanes, const Block& block) {
+  waiting_ |= lanes;
+  forEachLane(lanes, [&](uint32_t lane) { waitsAt_[lane] = block.firstStep; });
+}
+
+// Blocks are in structured order, so running the earliest first brings lanes together again at each merge block.
+void Subgroup::wakeEarliestLanes() {
+  active_ = 0;
+  nextStep_ = UINT32_MAX;
+  forEachLane(waiting_, [&](uint32_t lane) {
+    if (waitsAt_[lane] < nextStep_) {
+      nextStep_ = waitsAt_[lane];
+      active_ = 0;
+    }
+    if (waitsAt_[lane] == nextStep_) active_ |= 1U << lane;
+  });
+  waiting_ &= ~active_;
+}
+
+void Subgroup::faultDiverged() const {
+  fault("every lane must reach it together, and lane ", firstLane(present_ & ~active_), " does not");
+}
+
+void Subgroup::requireFull() const {
+  const uint32_t lanes = std::popcount(present_);
+  if (lanes != kernel_.subgroupSize) {
+    fault("the sub-group must be full, and it has ", lanes, " of ", kernel_.subgroupSize, " lanes");
+  }
+  requireConverged();
+}
+
+Lanes Subgroup::read(const Value& value, uint32_t component) const {
+  const RowId* ids = &value.rows[size_t{component} * value.type->rowsPerComponent()];
+  const Row& low = rows_[ids[0]];
+  Lanes lanes;
+  for (uint32_t lane = 0; lane < kMaxLanes; ++lane) lanes[lane] = low[lane];
+  if (value.type->rowsPerComponent() == 2) {
+    const Row& high = rows_[ids[1]];
+    for (uint32_t lane = 0; lane < kMaxLanes; ++lane) lanes[lane] |= uint64_t{high[lane]} << 32;
+  }
+  return lanes;
+}
+
+void Subgroup::write(const Value& value, uint32_t component, const Lanes& lanes, LaneMask undefined) {
+  const uint32_t parts = value.type->rowsPerComponent();
+  const auto mask = static_cast<uint32_t>(lowBits(value.type->bits));
+  for (uint32_t part = 0; part < parts; ++part) {
+    const RowId id = value.rows[component * parts + part];
+    Row& row = rows_[id];
+    for (uint32_t lane = 0; lane < kMaxLanes; ++lane)
+      row[lane] = static_cast<uint32_t>(lanes[lane] >> 32 * part) & mask;
+    undefined_[id] = undefined;
+  }
+}
+
+Lanes Subgroup::readDefined(const Value& value, const char* role, uint32_t component) const {
+  const LaneMask undefined = undefinedIn(value, component) & active_;
+  if (undefined != 0) fault(role, " is undefined in lane ", firstLane(undefined));
+  return read(value, component);
+}
+
+uint64_t Subgroup::readUniform(const Value& value, const char* role, uint32_t component) const {
+  const Lanes lanes = readDefined(value, role, component);
+  const uint32_t first = firstLane(active_);
+  // The usual case, in a loop that vectorises.
+  uint64_t differences = 0;
+  for (const uint64_t bits : lanes) differences |= bits ^ lanes[first];
+  if (differences == 0) return lanes[first];
+
+  const auto show = [&](uint32_t lane) {
+    return value.type->kind == Kind::Pointer ? concat("at offset ", Pointer(lanes[lane]).offset())
+                                             : concat(signExtend(lanes[lane], value.type->bits));
+  };
+  forEachLane(active_, [&](uint32_t lane) {
+    if (lanes[lane] == lanes[first]) return;
+    fault(role, " must be uniform, and is ", show(first), " in lane ", first, " but ", show(lane), " in lane ", lane);
+  });
+  return lanes[first];
+}
+
+std::array<Bytes, kMaxLanes> Subgroup::locate(const Value& pointer, const Access& access) {
+  const Lanes addresses = read(pointer);
+  const LaneMask undefined = undefinedIn(pointer);
+  std::array<Bytes, kMaxLanes> located{};
+  forEachLane(active_, [&](uint32_t lane) {
+    const Pointer address(addresses[lane]);
+    try {
+      // An InBounds access chain that leaves its allocation is undefined too, but where it went says more.
+      if (!contains(undefined, lane) || address.allocation() != 0)
+        located[lane] = memory_.locate(address, access, lane);
+    } catch (const Error& error) {
+      fault("in lane ", lane, ", ", error.what());
+    }
+    if (contains(undefined, lane)) {
+      fault("the address is undefined in lane ", lane,
+            ": it comes from an undefined value, or from an InBounds access chain that left its allocation");
+    }
+  });
+  return located;
+}
+
+}  // namespace xetile::sim
