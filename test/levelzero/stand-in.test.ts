@@ -88,6 +88,13 @@ describeWith(['driverLibraries', 'launcher', 'spirv-as', 'spirv-val'])('the stan
       });
     });
 
+    test('that ends before the executor does leaks nothing', () => {
+      expect(onBmg(['run', affine, 'linger'], { kernelMilliseconds: 1500 })).toMatchObject({
+        code: 'CANCELLED',
+        stderr: '',
+      });
+    });
+
     test('that never ends lets the process exit, and what it uses is never freed', () => {
       const { code, stderr } = onBmg(['run', affine, 'abandon'], { kernelMilliseconds: 3_600_000 });
       expect(code).toBe('CANCELLED');

@@ -83,8 +83,9 @@ size_t outputOffset(const std::string& twist, size_t usual, size_t size) {
   return twist == "misaligned" ? sizeof(uint32_t) : usual;
 }
 
-/// The twists: `abandon` cancels the kernel and drops everything; `resume` cancels it, drops all but the output and
-/// reads that; `host-memory` passes memory that is not the GPU's; `empty-view` and `misaligned` move the output.
+/// Three twists cancel the kernel: `abandon` then drops everything, `linger` does so three seconds later, and `resume`
+/// drops all but the output and reads that. `host-memory` passes memory that is not the GPU's, and `empty-view` and
+/// `misaligned` move the output.
 std::string run(const std::string& path, const std::string& twist) {
   constexpr size_t kMargin = 16;
   std::vector<uint32_t> values(kMargin + size_t{4} * 3 * 2 * 16);
@@ -110,9 +111,11 @@ std::string run(const std::string& path, const std::string& twist) {
                       spirv::ScalarArgument{uint64_t{7} << 32, 8}},
     };
     try {
-      twist == "abandon" || twist == "resume" ? runAndCancel(*kernel, dispatch) : kernel->run(dispatch, {});
+      const bool cancels = twist == "abandon" || twist == "linger" || twist == "resume";
+      cancels ? runAndCancel(*kernel, dispatch) : kernel->run(dispatch, {});
     } catch (const Error& error) {
       wasCancelled = std::string_view(error.code) == code::kCancelled;
+      if (twist == "linger") std::this_thread::sleep_for(std::chrono::seconds(3));
       if (twist != "resume") throw;
     }
   }
