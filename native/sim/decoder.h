@@ -106,7 +106,8 @@ class Decoder {
   template <class Run>
   void compute(const Result& result, Run run) {
     const Value value = allocate(result.type);
-    kernel.steps.push_back({[run, value](Subgroup& subgroup) { run(subgroup, value); }, value.rows, origin_});
+    kernel.steps.push_back(
+        {[run = std::move(run), value](Subgroup& subgroup) { run(subgroup, value); }, value.rows, origin_});
     alias(result, value.rows);
   }
   /// Adds a step that defines no value.
