@@ -11,7 +11,9 @@ const layerRules = LAYERS.slice(0, -1).map((layer, position) => ({
   rules: {
     'no-restricted-imports': [
       'error',
-      { patterns: [{ regex: `^(\\.\\./)+(${LAYERS.slice(position + 1).join('|')})/`, message: 'Data flows one way.' }] },
+      {
+        patterns: [{ regex: `^(\\.\\./)+(${LAYERS.slice(position + 1).join('|')})/`, message: 'Data flows one way.' }],
+      },
     ],
   },
 }));

@@ -12,6 +12,8 @@ namespace xetile {
 /// The codes of lib/ir/error.ts that native code raises.
 namespace code {
 inline constexpr const char* kInvalidArgument = "INVALID_ARGUMENT";
+inline constexpr const char* kShapeMismatch = "SHAPE_MISMATCH";
+inline constexpr const char* kDtypeMismatch = "DTYPE_MISMATCH";
 inline constexpr const char* kInvalidOpList = "INVALID_OP_LIST";
 inline constexpr const char* kUnsupported = "UNSUPPORTED";
 inline constexpr const char* kKernelFault = "KERNEL_FAULT";
@@ -27,7 +29,8 @@ inline constexpr const char* kInternal = "INTERNAL";
 /// Becomes an XeTileError in JavaScript.
 class Error : public std::runtime_error {
  public:
-  Error(const char* errorCode, const std::string& message) : std::runtime_error(message), code(errorCode) {}
+  Error(const char* errorCode, const std::string& message, std::optional<uint32_t> opOrdinal = std::nullopt)
+      : std::runtime_error(message), code(errorCode), op(opOrdinal) {}
 
   const char* code;
   /// The op at fault, by its place in the op list. The front end knows that op's source line.
@@ -46,6 +49,19 @@ std::string concat(const Parts&... parts) {
 template <class... Parts>
 [[noreturn]] void fail(const char* errorCode, const Parts&... parts) {
   throw Error(errorCode, concat(parts...));
+}
+
+/// The exception that is being handled, as an Error.
+inline Error currentError() {
+  try {
+    throw;
+  } catch (const Error& error) {
+    return error;
+  } catch (const std::bad_alloc&) {
+    return {code::kOutOfMemory, "The host ran out of memory."};
+  } catch (const std::exception& error) {
+    return {code::kInternal, concat("Internal fault: ", error.what(), ". This is a bug in xetile; please report it.")};
+  }
 }
 
 }  // namespace xetile

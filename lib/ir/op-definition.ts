@@ -1,0 +1,106 @@
+// The vocabulary of the op table.
+import type { Constraint } from './constraints';
+import type { Literal } from './elements';
+import type { Location } from './location';
+import type { Block, Value } from './nodes';
+import type { Type, WgMap } from './types';
+
+type Arity = 'one' | 'optional' | 'many';
+
+export interface OperandSpec<A extends Arity = Arity, Kind extends Type['kind'] = Type['kind']> {
+  readonly arity: A;
+  readonly constraint: Constraint<Kind>;
+}
+
+const withArity =
+  <A extends Arity>(arity: A) =>
+  <Kind extends Type['kind']>(constraint: Constraint<Kind>): OperandSpec<A, Kind> => ({ arity, constraint });
+
+export const one = withArity('one');
+export const optional = withArity('optional');
+export const many = withArity('many');
+
+export interface AttributeValues {
+  integers: readonly number[];
+  literals: readonly Literal[];
+  choice: string;
+  wgMap: WgMap;
+}
+
+export interface AttributeSpec {
+  readonly kind: keyof AttributeValues;
+  readonly required: boolean;
+  /** For a choice. An op list holds the position, so new choices go last. */
+  readonly choices?: readonly string[];
+}
+
+export const INTEGERS = { kind: 'integers', required: true } as const;
+export const LITERALS = { kind: 'literals', required: true } as const;
+export const WG_MAP = { kind: 'wgMap', required: false } as const;
+
+export function choice<const Choices extends readonly string[]>(
+  choices: Choices,
+): { kind: 'choice'; required: true; choices: Choices } {
+  return { kind: 'choice', required: true, choices };
+}
+
+export function omittable<Spec extends AttributeSpec>(spec: Spec): Omit<Spec, 'required'> & { required: false } {
+  return { ...spec, required: false };
+}
+
+type OperandSpecs = Readonly<Record<string, OperandSpec>>;
+type AttributeSpecs = Readonly<Record<string, AttributeSpec>>;
+
+type OperandValue<Spec extends OperandSpec> = Value<Extract<Type, { kind: Spec['constraint']['kinds'][number] }>>;
+type AttributeValue<Spec extends AttributeSpec> = Spec extends { choices: readonly (infer Choice)[] }
+  ? Choice
+  : AttributeValues[Spec['kind']];
+
+export type OperandsOf<Specs extends OperandSpecs> = {
+  readonly [N in keyof Specs as Specs[N]['arity'] extends 'optional' ? never : N]: Specs[N]['arity'] extends 'many'
+    ? readonly OperandValue<Specs[N]>[]
+    : OperandValue<Specs[N]>;
+} & {
+  readonly [N in keyof Specs as Specs[N]['arity'] extends 'optional' ? N : never]?: OperandValue<Specs[N]> | undefined;
+};
+
+export type AttributesOf<Specs extends AttributeSpecs> = {
+  readonly [N in keyof Specs as Specs[N]['required'] extends true ? N : never]: AttributeValue<Specs[N]>;
+} & {
+  readonly [N in keyof Specs as Specs[N]['required'] extends true ? never : N]?: AttributeValue<Specs[N]> | undefined;
+};
+
+export interface OpOf<Operands extends OperandSpecs, Attributes extends AttributeSpecs> {
+  readonly operands: OperandsOf<Operands>;
+  readonly attributes: AttributesOf<Attributes>;
+  readonly results: readonly Value[];
+  readonly regions: readonly Block[];
+  readonly location: Location;
+}
+
+/** Says what rule is broken and by which values, or nothing if all is well. */
+export type Complaint = string | undefined;
+
+/** An op list holds operands and attributes by position, so new ones go last and must be omittable. */
+export interface OpDefinition<Operands extends OperandSpecs, Attributes extends AttributeSpecs, Self> {
+  /** The op's number in an op list. Never reused. */
+  readonly opcode: number;
+  readonly summary: string;
+  readonly operands: Operands;
+  readonly attributes: Attributes;
+  readonly regions?: number;
+  /** The result types as they follow from the rest, or what the one result may be where the author states it. */
+  readonly results: ((op: Self) => readonly Type[]) | Constraint;
+  /** What the op does besides computing its results. An op with regions also has the effects of the ops in them. */
+  readonly effect?: 'read' | 'write' | 'hint';
+  /** The rules that the constraints cannot express. It runs before `results`, which may rely on it. */
+  readonly verify?: (op: Self) => Complaint;
+  /** Groups of values that are laid out alike, among subgroups and in registers. */
+  readonly ties?: (op: Self) => readonly (readonly (Value | undefined)[])[];
+}
+
+export function defineOp<const Operands extends OperandSpecs, const Attributes extends AttributeSpecs>(
+  definition: OpDefinition<Operands, Attributes, OpOf<Operands, Attributes>>,
+): OpDefinition<Operands, Attributes, OpOf<Operands, Attributes>> {
+  return definition;
+}
