@@ -1,0 +1,116 @@
+// Finds the products that can read memory in place and be put off: see Accumulation.
+#include <algorithm>
+#include <new>
+
+#include "cpu/accumulation.h"
+#include "cpu/convert.h"
+#include "cpu/planner.h"
+#include "program/signature.h"
+
+namespace xetile::cpu {
+namespace {
+
+constexpr size_t kAddendGroup = 2;
+constexpr size_t kCarriedGroup = 3;
+
+bool isUseBy(const Uses::Use* use, Opcode code, size_t group) {
+  return use != nullptr && use->op != nullptr && use->op->code == code && use->position == group;
+}
+
+}  // namespace
+
+bool Planner::isReadInPlace(const Op& load) const {
+  return load.code == Opcode::LoadTile && load.literal(0).bits == 0 &&
+         std::ranges::all_of(uses_.of(load.result()), [&](const Uses::Use& use) {
+           return (isUseBy(&use, Opcode::TileMma, 0) || isUseBy(&use, Opcode::TileMma, 1)) &&
+                  use.block == uses_.home(load.result()) && !uses_.hasWriteBetween(load, *use.op);
+         });
+}
+
+const Op* Planner::findChain(const Op& loop, size_t position) const {
+  const Block& body = loop.regions[0];
+  const Uses::Use* use = uses_.soleUse(body.arguments[position + 1]);
+  if (!isUseBy(use, Opcode::TileMma, kAddendGroup) || writesMemory(loop)) return nullptr;
+  const Op& product = *use->op;
+  const auto isInPlace = [&](ValueId operand) {
+    return uses_.definer(operand) != nullptr && isReadInPlace(*uses_.definer(operand));
+  };
+  const bool onlyCarriesOn = body.yields[position] == product.result() && uses_.soleUse(product.result()) != nullptr;
+  return onlyCarriesOn && isInPlace(product.operand(0)) && isInPlace(product.operand(1)) ? &product : nullptr;
+}
+
+bool Planner::isImpliedZero(ValueId value) const {
+  const Op* constant = uses_.definer(value);
+  if (constant == nullptr || constant->code != Opcode::ArithConstant || constant->literal(0).bits != 0) return false;
+  return std::ranges::all_of(uses_.of(value), [&](const Uses::Use& use) {
+    if (!isUseBy(&use, Opcode::ScfFor, kCarriedGroup)) return isUseBy(&use, Opcode::TileMma, kAddendGroup);
+    const std::vector<ValueId>& initial = use.op->operands[kCarriedGroup];
+    for (size_t position = 0; position < initial.size(); ++position) {
+      if (initial[position] == value && findChain(*use.op, position) == nullptr) return false;
+    }
+    return true;
+  });
+}
+
+Planner::Chain Planner::beginChain(std::optional<ValueId> initial, const Type& type) {
+  const Element element = infoOf(type.element).isFloat ? Element::F32 : Element::I32;
+  const bool startsAtZero = !initial || isImpliedZero(*initial);
+  MatrixSlot sums{};
+  if (startsAtZero) {
+    sums = allocateMatrix(element, type.matrix());
+  } else if (const MatrixSlot start = readMatrix(*initial);
+             start.element == element && uses_.soleUse(*initial) != nullptr) {
+    sums = start;
+  } else {
+    sums = allocateMatrix(element, type.matrix());
+    emit([=](Frame& frame) { convertMatrix(start.in(frame), sums.in(frame)); });
+  }
+  const Slot state = allocate(sizeof(Accumulation));
+  emit([=](Frame& frame) { new (frame.bytes(state)) Accumulation(sums.in(frame), startsAtZero, frame.cancellation); });
+  return {state, sums};
+}
+
+void Planner::endChain(const Chain& chain, const Op& last, ValueId result) {
+  const Type& type = typeOf(result);
+  const Uses::Use* use = uses_.soleUse(result);
+  const bool isOnlyStored = isUseBy(use, Opcode::StoreTile, 0) && !uses_.hasWriteBetween(last, *use->op);
+  // An operand in the frame could be overwritten before a later store; memory cannot.
+  if (isOnlyStored && type.element == chain.sums.element && (last.code == Opcode::ScfFor || use->op == &last + 1)) {
+    unfinished_.emplace(result, chain);
+    return;
+  }
+  emit([state = chain.state](Frame& frame) { frame.get<Accumulation>(state).finish(); });
+
+  MatrixSlot total = chain.sums;
+  if (type.element != total.element) {
+    total = allocateMatrix(type.element, type.matrix());
+    emit([total, sums = chain.sums](Frame& frame) { convertMatrix(sums.in(frame), total.in(frame)); });
+  }
+  if (!type.isBlockedVector()) slots_[result] = total.slot;
+  commitMatrix(total, result);
+}
+
+Slot Planner::windowOn(ValueId operand) {
+  const Op* definer = uses_.definer(operand);
+  if (definer != nullptr && isReadInPlace(*definer)) return slotOf(operand);
+  const Slot window = allocate(sizeof(Window));
+  emit([window, matrix = readMatrix(operand)](Frame& frame) {
+    frame.get<Window>(window) = Window::whole(matrix.in(frame));
+  });
+  return window;
+}
+
+void Planner::planTileMma(const Op& op) {
+  const auto begun = loopChains_.find(&op);
+  const bool standsAlone = begun == loopChains_.end();
+  const auto addend = op.operands[kAddendGroup].empty() ? std::nullopt : std::optional(op.operand(kAddendGroup));
+  const Chain chain = standsAlone ? beginChain(addend, typeOf(op.result())) : begun->second;
+  const Slot a = windowOn(op.operand(0));
+  const Slot b = windowOn(op.operand(1));
+  emit([a, b, state = chain.state](Frame& frame) {
+    frame.get<Accumulation>(state).add(frame.get<Window>(a), frame.get<Window>(b));
+  });
+  if (standsAlone) endChain(chain, op, op.result());
+}
+
+}  // namespace xetile::cpu
