@@ -1,0 +1,19 @@
+#pragma once
+
+#include <map>
+
+#include "spirv/abi.h"
+#include "support/target.h"
+
+namespace xetile::spirv {
+
+struct CompiledKernel {
+  Binary binary;
+  /// From the first word of each stretch of code to the ordinal of the op that it was selected for.
+  std::map<size_t, uint32_t> opsByWord;
+};
+
+/// Selects instructions for a subgroup-level program. Throws UNSUPPORTED if it cannot fit the target.
+CompiledKernel compile(const Program& program, const Target& target, const Specialization& specialization);
+
+}  // namespace xetile::spirv

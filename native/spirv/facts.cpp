@@ -1,0 +1,193 @@
+#include "spirv/facts.h"
+
+#include <optional>
+
+#include "program/uses.h"
+
+namespace xetile::spirv {
+namespace {
+
+Range quotient(Range lhs, Range rhs) {
+  return lhs.least >= 0 && rhs.least > 0 ? Range{lhs.least / rhs.greatest, lhs.greatest / rhs.least, 0} : Range{};
+}
+
+Range remainder(Range lhs, Range rhs) {
+  if (lhs.least < 0 || rhs.least <= 0) return {};
+  return {0, std::min(lhs.greatest, rhs.greatest - 1), std::min(lhs.zeroBits, rhs.zeroBits)};
+}
+
+class Analysis {
+ public:
+  Analysis(const Program& program, const Specialization& specialization)
+      : program_(program), uses_(program), subgroups_(specialization.subgroups), facts_(program.valueTypes.size()) {
+    for (size_t parameter = 0; parameter < program.body.arguments.size(); ++parameter) {
+      const auto [blockLayout, multipleOf] = specialization.assumptions[parameter];
+      Facts& facts = facts_[program.body.arguments[parameter]];
+      facts.blockLayout = blockLayout;
+      if (multipleOf != 0) facts.range = {0, kMaxSurfaceExtent, Range::exactly(multipleOf).zeroBits};
+    }
+  }
+
+  std::vector<Facts> run() && {
+    visit(program_.body);
+    return std::move(facts_);
+  }
+
+ private:
+  Range range(ValueId value) const { return facts_[value].range; }
+
+  void visit(const Block& block) {
+    for (const Op& op : block.ops) {
+      if (op.code == Opcode::ScfFor) {
+        visitLoop(op);
+      } else if (op.code == Opcode::ScfIf) {
+        visitBranch(op);
+      } else {
+        visitPlain(op);
+      }
+    }
+  }
+
+  void visitPlain(const Op& op) {
+    if (op.code == Opcode::InitTile) {
+      const std::vector<ValueId>& offsets = op.operands[1];
+      facts_[op.result()] = {
+          {}, facts_[op.operand(0)].blockLayout, range(offsets.end()[-2]), range(offsets.back()), &op};
+    } else if (op.code == Opcode::UpdateTileOffset) {
+      facts_[op.result()] = advanced(facts_[op.operand(0)], offsetsOf(op), Range::exactly(1));
+    } else if (op.results.size() == 1 && program_.typeOf(op.result()) == Type{}) {
+      facts_[op.result()].range = rangeOf(op);
+    }
+  }
+
+  Range rangeOf(const Op& op) const {
+    const auto lhs = [&] { return range(op.operand(0)); };
+    const auto rhs = [&] { return range(op.operand(1)); };
+    switch (op.code) {
+      case Opcode::ArithConstant:
+        return Range::exactly(op.literal(0).bits);
+      case Opcode::GpuBlockId:
+      case Opcode::GpuGridDim:
+        return {0, kMaxGridSize, 0};
+      case Opcode::GpuSubgroupId:
+        return {0, subgroups_ - 1, 0};
+      case Opcode::MemrefDim:
+        return sizeOf(op.operand(0), rhs());
+      case Opcode::ArithAddi:
+        return lhs() + rhs();
+      case Opcode::ArithSubi:
+        return lhs() - rhs();
+      case Opcode::ArithMuli:
+        return lhs() * rhs();
+      case Opcode::ArithDivsi:
+      case Opcode::ArithDivui:
+        return quotient(lhs(), rhs());
+      case Opcode::ArithRemsi:
+      case Opcode::ArithRemui:
+        return remainder(lhs(), rhs());
+      case Opcode::ArithMinsi:
+        return {lhs().join(rhs()).least, std::min(lhs().greatest, rhs().greatest), lhs().join(rhs()).zeroBits};
+      case Opcode::ArithMaxsi:
+        return {std::max(lhs().least, rhs().least), lhs().join(rhs()).greatest, lhs().join(rhs()).zeroBits};
+      default:
+        return {};
+    }
+  }
+
+  Range sizeOf(ValueId memref, Range axis) const {
+    constexpr Range kAnySize{0, kMaxAxisSize, 0};
+    const Shape& shape = program_.typeOf(memref).shape;
+    if (!axis.isExact() || axis.least < 0 || axis.least >= std::ssize(shape)) return kAnySize;
+    if (shape[axis.least] != kDynamic) return Range::exactly(shape[axis.least]);
+    const bool isSurfaceAxis = facts_[memref].blockLayout != BlockLayout::None && axis.least >= std::ssize(shape) - 2;
+    return isSurfaceAxis ? Range{1, kMaxSurfaceExtent, 0} : kAnySize;
+  }
+
+  /// How far an index or a tile moves.
+  struct Motion {
+    Range index = Range::exactly(0);
+    Range rows = Range::exactly(0);
+    Range columns = Range::exactly(0);
+  };
+
+  Motion offsetsOf(const Op& update) const {
+    return {.rows = range(update.operands[1][0]), .columns = range(update.operands[1][1])};
+  }
+
+  static Facts advanced(Facts facts, const Motion& motion, Range times) {
+    facts.range = facts.range + motion.index * times;
+    facts.row = facts.row + motion.rows * times;
+    facts.column = facts.column + motion.columns * times;
+    return facts;
+  }
+
+  /// The motion from `start` to `end`, if the one comes from the other by additions alone.
+  std::optional<Motion> motionBetween(ValueId start, ValueId end) const {
+    Motion total;
+    while (end != start) {
+      const Op* op = uses_.definer(end);
+      if (op != nullptr && op->code == Opcode::UpdateTileOffset) {
+        total.rows = total.rows + offsetsOf(*op).rows;
+        total.columns = total.columns + offsetsOf(*op).columns;
+      } else if (op != nullptr && op->code == Opcode::ArithAddi) {
+        total.index = total.index + range(op->operand(1));
+      } else {
+        return std::nullopt;
+      }
+      end = op->operand(0);
+    }
+    return total;
+  }
+
+  void visitLoop(const Op& loop) {
+    const Block& body = loop.regions[0];
+    const Range lower = range(loop.operand(0));
+    const Range upper = range(loop.operand(1));
+    const Range step = range(loop.operand(2));
+    // The counter's last value fails the test, and is at most a step past the end.
+    facts_[body.arguments[0]].range = {lower.least, std::max(lower.greatest, (upper + step).join(upper).greatest),
+                                       std::min(lower.zeroBits, step.zeroBits)};
+    const int64_t longest = std::max<int64_t>((upper - lower).greatest, 0);
+    const bool isBounded = longest < INT64_MAX;
+    const Range trips = isBounded ? Range{0, longest / std::max<int64_t>(step.least, 1) + 1, 0} : Range{};
+
+    // With nothing known of the carried values, a first look bounds how far one trip moves each.
+    for (const Op& op : body.ops) {
+      if (op.regions.empty()) visitPlain(op);
+    }
+    std::vector<std::optional<Motion>> motions;
+    for (size_t n = 0; n < loop.results.size(); ++n)
+      motions.push_back(motionBetween(body.arguments[n + 1], body.yields[n]));
+    for (size_t n = 0; n < loop.results.size(); ++n) {
+      if (const auto& motion = motions[n]) {
+        facts_[loop.results[n]] = facts_[body.arguments[n + 1]] = advanced(facts_[loop.operands[3][n]], *motion, trips);
+      }
+    }
+    visit(body);
+  }
+
+  void visitBranch(const Op& branch) {
+    for (const Block& region : branch.regions) visit(region);
+    for (size_t n = 0; n < branch.results.size(); ++n) {
+      const Facts& one = facts_[branch.regions[0].yields[n]];
+      const Facts& other = facts_[branch.regions[1].yields[n]];
+      const bool sharesOrigin = one.origin == other.origin;
+      facts_[branch.results[n]] = {one.range.join(other.range), sharesOrigin ? one.blockLayout : BlockLayout::None,
+                                   one.row.join(other.row), one.column.join(other.column),
+                                   sharesOrigin ? one.origin : nullptr};
+    }
+  }
+
+  const Program& program_;
+  Uses uses_;
+  int64_t subgroups_;
+  std::vector<Facts> facts_;
+};
+
+}  // namespace
+
+std::vector<Facts> analyze(const Program& program, const Specialization& specialization) {
+  return Analysis(program, specialization).run();
+}
+
+}  // namespace xetile::spirv
