@@ -1,0 +1,20 @@
+export { kernel } from './dsl/kernel';
+export { XeTileError } from './ir/error';
+export { matmul, matmulKernel } from './kernels/matmul';
+export { fromBytes, tensor, zeros } from './runtime/create';
+export { Device } from './runtime/device';
+export { getDevice, listDevices } from './runtime/devices';
+export { Kernel } from './runtime/kernel';
+export { Tensor } from './runtime/tensor';
+
+export type { KernelBuilder, Parameter } from './dsl/kernel';
+export type { Index, MemRef, Scalar, Tile, Vector } from './dsl/values';
+export type { DType } from './ir/elements';
+export type { ErrorCode } from './ir/error';
+export type { WgMap } from './ir/types';
+export type { MatmulKernel, MatmulKernelOptions } from './kernels/matmul';
+export type { CompiledKernel, KernelArgument } from './runtime/compiled-kernel';
+export type { TensorOptions } from './runtime/create';
+export type { DeviceName } from './runtime/device';
+export type { CompileOptions, LaunchOptions } from './runtime/kernel';
+export type { TargetName } from './target/targets';

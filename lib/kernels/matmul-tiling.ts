@@ -1,0 +1,63 @@
+// How a product is cut into tiles for each kind of device.
+import type { Multipliable } from '../dsl/tile-ops';
+import { byteSize } from '../ir/elements';
+import type { Pair } from '../ir/types';
+
+export interface Problem {
+  readonly m: number;
+  readonly n: number;
+  readonly k: number;
+  readonly batches: number;
+  readonly dtype: Multipliable;
+}
+
+export interface Tiling {
+  /** The rows and columns of C that a workgroup computes. */
+  readonly tile: Pair;
+  /** How much of K one step of the loop covers. */
+  readonly depth: number;
+  /** The grid of subgroups that share the tile. The CPU takes it whole. */
+  readonly sgLayout?: Pair;
+}
+
+export const CACHE_LINE_BYTES = 64;
+
+const roundUp = (size: number, unit: number): number => Math.ceil(size / unit) * unit;
+const powerOfTwoFor = (size: number, least: number, most: number): number =>
+  Math.min(Math.max(2 ** Math.ceil(Math.log2(size)), least), most);
+
+/** 32 subgroups of 32×64 each fill a core, and the sums half of each one's registers. Smaller products get less. */
+export function gpuTiling({ m, n, dtype }: Problem): Tiling {
+  // Without DPAS, the operands stay in registers for longer, which leaves room for fewer sums.
+  const [rows, columns] = [powerOfTwoFor(m, 1, 32), powerOfTwoFor(n, 16, dtype === 'f32' ? 32 : 64)];
+  const sgLayout = [powerOfTwoFor(m / rows, 1, 8), powerOfTwoFor(n / columns, 1, 4)] as const;
+  return { tile: [rows * sgLayout[0], columns * sgLayout[1]], depth: CACHE_LINE_BYTES / byteSize(dtype), sgLayout };
+}
+
+/** Whole register blocks on every instruction set, and coarse enough that few kernels serve all sizes. */
+const CPU_TILE_UNIT = [24, 64] as const;
+/** A and B are packed once for each tile, so tiles are as large as the caches make worthwhile. */
+const LARGEST_CPU_TILE = [1032, 512] as const;
+/** Fewer multiply-adds than this take less time than waking a thread. */
+const LEAST_SHARED_WORK = 2 ** 19;
+
+/** The tile that finishes soonest, counting the rounds that the threads need and the packing in each. */
+export function cpuTiling({ m, n, k, batches }: Problem, threads: number): Tiling {
+  const workers = m * n * k * batches < LEAST_SHARED_WORK ? 1 : threads;
+  const candidates = (size: number, axis: 0 | 1): number[] => {
+    const fewest = Math.ceil(size / LARGEST_CPU_TILE[axis]);
+    return Array.from({ length: workers }, (_, more) => roundUp(size / (fewest + more), CPU_TILE_UNIT[axis]));
+  };
+  // Packing an element costs about as much as this many multiply-adds.
+  const packing = 24;
+  const [height, width] = [Math.max(m, 1), Math.max(n, 1)];
+  let best = { tile: CPU_TILE_UNIT as Pair, time: Infinity };
+  for (const rows of new Set(candidates(height, 0))) {
+    for (const columns of new Set(candidates(width, 1))) {
+      const rounds = Math.ceil((Math.ceil(height / rows) * Math.ceil(width / columns) * batches) / workers);
+      const time = rounds * (Math.min(rows, height) + packing) * (Math.min(columns, width) + packing);
+      if (time < best.time) best = { tile: [rows, columns], time };
+    }
+  }
+  return { tile: best.tile, depth: 256 };
+}

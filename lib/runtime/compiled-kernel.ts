@@ -1,0 +1,33 @@
+import type { TargetName } from '../target/targets';
+
+/** One argument of a SPIR-V kernel, in order. All but pointers are 64-bit integers; sizes and strides count elements. */
+export type KernelArgument =
+  | {
+      readonly parameter: string;
+      readonly kind: 'pointer';
+      /**
+       * Unless `none`, the code uses 2D block IO, and every matrix passed must be contiguous in this order, start on a
+       * multiple of 64 bytes, and have lines of at least 64 bytes (a multiple of 4) at a pitch that is a multiple of 16.
+       */
+      readonly blockLayout: 'none' | 'row-major' | 'column-major';
+    }
+  | { readonly parameter: string; readonly kind: 'size' | 'stride'; readonly axis: number }
+  | {
+      readonly parameter: string;
+      readonly kind: 'index';
+      /** If present, the value passed must be a multiple of this, from 0 to 2²⁴. */
+      readonly multipleOf?: number;
+    };
+
+/** A kernel as SPIR-V, with what a Level Zero, OpenCL or SYCL host needs to launch it. */
+export interface CompiledKernel {
+  readonly spirv: Uint8Array;
+  /** To be given to the driver when it builds the module. */
+  readonly buildFlags: string;
+  readonly entryPoint: string;
+  readonly target: TargetName;
+  /** Work-items in a workgroup. */
+  readonly groupSize: readonly [number, number, number];
+  readonly subgroupSize: number;
+  readonly arguments: readonly KernelArgument[];
+}

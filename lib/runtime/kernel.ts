@@ -1,0 +1,203 @@
+import { inspect } from 'node:util';
+import { checkCount, checkCounts, checkOptions } from '../ir/arguments';
+import { writtenParameters } from '../ir/effects';
+import { ELEMENTS } from '../ir/elements';
+import { at, invalidArgument, XeTileError } from '../ir/error';
+import { allOps, type Func } from '../ir/nodes';
+import { type MemRefType, type Shape, stridesOf } from '../ir/types';
+import { inferWgMaps } from '../ir/wg-maps';
+import { encode } from '../oplist/encode';
+import { lowerForCpu, lowerForGpu } from '../passes/pipeline';
+import { getTarget, requireCompilable, type TargetName } from '../target/targets';
+import { type KernelHandle, type LocateOp, native, type NativeLayout } from './addon';
+import type { CompiledKernel } from './compiled-kernel';
+import type { Device } from './device';
+import { getDevice } from './devices';
+import { denseStrides } from './layout';
+import { type Outcome, succeeded, track } from './storage';
+import { Tensor } from './tensor';
+
+export type LaunchArgument = Tensor | number | bigint;
+
+export interface LaunchOptions {
+  /** Workgroups along x, y and z. Axes that are left out have one. */
+  readonly grid: number | readonly number[];
+  /** In each workgroup. It follows from the kernel's `wg_map`s, and without any it defaults to 1. */
+  readonly subgroups?: number;
+}
+
+export interface CompileOptions {
+  readonly subgroups?: number;
+  /**
+   * By parameter name, a typical argument: the shape of a dense tensor, or an index. The code relies on the alignment
+   * that these have, never on their sizes. By default a tensor is taken to suit block IO, and an index to be anything.
+   */
+  readonly like?: Readonly<Record<string, readonly number[] | number>>;
+}
+
+/** A dynamic size that meets every rule of block IO. */
+const TYPICAL_SIZE = 64;
+
+function exampleLayout(type: MemRefType, given: Shape | undefined): NativeLayout {
+  const shape = given ?? type.shape.map((size) => (size === '?' ? TYPICAL_SIZE : size));
+  const declared = stridesOf(type);
+  const swapLastTwo = (items: Shape): Shape => [...items.slice(0, -2), ...items.slice(-2).reverse()];
+  const isColumnMajor = declared.at(-2) === 1 && declared.at(-1) !== 1;
+  const dense = isColumnMajor ? swapLastTwo(denseStrides(swapLastTwo(shape))) : denseStrides(shape);
+  const strides = dense.map((stride, axis) => (typeof declared[axis] === 'number' ? declared[axis] : stride));
+  return { element: ELEMENTS[type.element].code, offset: 0, shape, strides };
+}
+
+/** A verified XeTile program. Make one with `kernel()`. */
+export class Kernel<Arguments extends readonly LaunchArgument[] = LaunchArgument[]> {
+  readonly #func: Func;
+  readonly #mappedSubgroups: number | undefined;
+  readonly #writes: readonly boolean[];
+  readonly #programs = new Map<TargetName | undefined, { handle: KernelHandle; locate: LocateOp }>();
+
+  /** @internal */
+  constructor(func: Func) {
+    this.#func = func;
+    this.#mappedSubgroups = inferWgMaps(func).subgroups;
+    this.#writes = writtenParameters(func);
+  }
+
+  get name(): string {
+    return this.#func.name;
+  }
+
+  /** @internal */
+  get func(): Func {
+    return this.#func;
+  }
+
+  /**
+   * Enqueues the kernel on the device of its tensors. Wrong arguments throw at once; a failure while running rejects
+   * the promise, and the tensors that the kernel writes.
+   */
+  launch(options: LaunchOptions, ...args: Arguments): Promise<void> {
+    const done = succeeded(this.enqueue(options, args));
+    // A caller may await the tensors instead, and hear of the failure there.
+    done.catch(() => undefined);
+    return done;
+  }
+
+  /** @internal */
+  enqueue(options: LaunchOptions, args: readonly unknown[]): Outcome {
+    checkOptions('launch', options, ['grid', 'subgroups']);
+    const grid = checkCounts('the grid', typeof options.grid === 'number' ? [options.grid] : options.grid);
+    if (grid.length < 1 || grid.length > 3) throw invalidArgument('the grid', '1 to 3 axes long', options.grid);
+    const subgroups = this.#subgroups(options.subgroups);
+    const checked = this.#checkArguments(args);
+    const tensors = checked.filter((argument) => argument instanceof Tensor);
+    const device = this.#deviceOf(checked);
+
+    const { handle, locate } = this.#programFor(device.target);
+    const nativeArguments = checked.map((argument) => (argument instanceof Tensor ? argument.nativeView : argument));
+    const work = native(
+      (addon) => addon.launch(device.open(), handle, [...grid, 1, 1].slice(0, 3), subgroups, nativeArguments),
+      locate,
+    );
+    const written = checked.filter(
+      (argument, position): argument is Tensor => argument instanceof Tensor && at(this.#writes, position),
+    );
+    return track(
+      work,
+      tensors.map(({ storage }) => storage),
+      written.map(({ storage }) => storage),
+      locate,
+    );
+  }
+
+  /** Compiles to SPIR-V for a GPU family. It needs no device. */
+  compile(targetName: TargetName, options: CompileOptions = {}): CompiledKernel {
+    const target = requireCompilable(getTarget(targetName));
+    checkOptions('compile', options, ['subgroups', 'like']);
+    const { parameterNames, body } = this.#func;
+    checkOptions("compile's `like`", options.like ?? {}, parameterNames);
+    const like = new Map(Object.entries(options.like ?? {}));
+    const examples = body.arguments.map(({ type }, position) => {
+      const name = at(parameterNames, position);
+      const given = like.get(name);
+      if (type.kind === 'memref')
+        return exampleLayout(type, given === undefined ? given : checkCounts(`the shape for '${name}'`, given));
+      if (given === undefined || Number.isSafeInteger(given)) return given as number | undefined;
+      throw invalidArgument(`the index for '${name}'`, 'an integer', given);
+    });
+
+    const subgroups = this.#subgroups(options.subgroups);
+    const { handle, locate } = this.#programFor(target.name);
+    return {
+      ...native((addon) => addon.compile(handle, target, subgroups, examples), locate),
+      entryPoint: this.name,
+      target: target.name,
+      groupSize: [subgroups * target.subgroupSize, 1, 1],
+      subgroupSize: target.subgroupSize,
+    };
+  }
+
+  /** The kernel as an op list. */
+  serialize(): Uint8Array {
+    return encode(this.#func);
+  }
+
+  #programFor(target: TargetName | undefined): { handle: KernelHandle; locate: LocateOp } {
+    let program = this.#programs.get(target);
+    if (!program) {
+      const lowered = target ? lowerForGpu(this.#func, getTarget(target)) : lowerForCpu(this.#func);
+      const locate: LocateOp = (ordinal) => allOps(lowered.body)[ordinal]?.location;
+      program = { handle: native((addon) => addon.decode(encode(lowered)), locate), locate };
+      this.#programs.set(target, program);
+    }
+    return program;
+  }
+
+  #subgroups(given: number | undefined): number {
+    if (given === undefined) return this.#mappedSubgroups ?? 1;
+    if (checkCount('subgroups', given, 1) === (this.#mappedSubgroups ?? given)) return given;
+    throw invalidArgument(
+      'subgroups',
+      `${String(this.#mappedSubgroups)}, as the wg_maps of kernel '${this.name}' say`,
+      given,
+    );
+  }
+
+  /** The addon holds each tensor against its parameter's type. */
+  #checkArguments(args: readonly unknown[]): LaunchArgument[] {
+    const { parameterNames, body } = this.#func;
+    if (args.length !== parameterNames.length) {
+      const takes = `${parameterNames.length} arguments (${parameterNames.join(', ')})`;
+      throw new XeTileError('INVALID_ARGUMENT', `Kernel '${this.name}' takes ${takes}, but got ${args.length}.`);
+    }
+    return args.map((argument, position) => {
+      const isMemref = at(body.arguments, position).type.kind === 'memref';
+      const fits = isMemref
+        ? argument instanceof Tensor
+        : typeof argument === 'bigint' || Number.isSafeInteger(argument);
+      if (fits) return argument as LaunchArgument;
+      const name = `argument '${at(parameterNames, position)}' of kernel '${this.name}'`;
+      throw invalidArgument(name, isMemref ? 'a Tensor' : 'an integer', argument);
+    });
+  }
+
+  #deviceOf(args: readonly LaunchArgument[]): Device {
+    let first: { name: string; device: Device } | undefined;
+    for (const [position, argument] of args.entries()) {
+      if (!(argument instanceof Tensor)) continue;
+      const name = at(this.#func.parameterNames, position);
+      first ??= { name, device: argument.device };
+      if (argument.device.name === first.device.name) continue;
+      const places = `'${first.name}' is on ${first.device.name} and '${name}' is on ${argument.device.name}`;
+      throw new XeTileError(
+        'DEVICE_MISMATCH',
+        `${this.name} needs its tensors on one device, but ${places}. Move one with to().`,
+      );
+    }
+    return first?.device ?? getDevice();
+  }
+
+  /** @internal */
+  [inspect.custom](): string {
+    return `Kernel(${this.name})`;
+  }
+}

@@ -1,0 +1,14 @@
+#include "binding/values.h"
+
+namespace {
+
+Napi::Object initialize(Napi::Env /*env*/, Napi::Object exports) {
+  xetile::binding::defineDeviceFunctions(exports);
+  xetile::binding::defineTensorFunctions(exports);
+  xetile::binding::defineKernelFunctions(exports);
+  return exports;
+}
+
+}  // namespace
+
+NODE_API_MODULE(xetile, initialize)

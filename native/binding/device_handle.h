@@ -1,0 +1,40 @@
+#pragma once
+
+#include <napi.h>
+
+#include <deque>
+
+#include "runtime/device.h"
+#include "runtime/work_queue.h"
+
+namespace xetile::binding {
+
+/// A device and its queue, which last as long as the JavaScript environment that opened them.
+class DeviceHandle {
+ public:
+  static Napi::Value open(Napi::Env env, std::unique_ptr<runtime::Device> device);
+  static DeviceHandle& from(Napi::Value value);
+
+  runtime::Device& device() { return *device_; }
+
+  /// The promise settles when the task has run. It resolves to `result`, which is kept alive until then.
+  Napi::Promise enqueue(Napi::Env env, runtime::WorkQueue::Task task, Napi::Object result = {});
+
+ private:
+  struct Pending {
+    Napi::Promise::Deferred deferred;
+    Napi::ObjectReference result;
+  };
+
+  static void settle(Napi::Env env, Napi::Function /*unused*/, DeviceHandle* self, Error* failure);
+  using Completions = Napi::TypedThreadSafeFunction<DeviceHandle, Error, settle>;
+
+  DeviceHandle(Napi::Env env, std::unique_ptr<runtime::Device> device);
+
+  std::unique_ptr<runtime::Device> device_;
+  std::deque<Pending> pending_;
+  Completions completions_;
+  std::optional<runtime::WorkQueue> queue_;
+};
+
+}  // namespace xetile::binding

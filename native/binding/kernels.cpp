@@ -1,0 +1,94 @@
+#include <algorithm>
+
+#include "binding/device_handle.h"
+#include "binding/values.h"
+#include "spirv/compile.h"
+
+namespace xetile::binding {
+namespace {
+
+using KernelHandle = Handle<std::shared_ptr<runtime::Kernel>>;
+
+Napi::Value decode(const Napi::CallbackInfo& info) {
+  const std::span<std::byte> bytes = toBytes(info[0]);
+  auto kernel = std::make_shared<runtime::Kernel>();
+  kernel->program = decodeProgram({reinterpret_cast<const uint8_t*>(bytes.data()), bytes.size()});
+  return KernelHandle::wrap(info.Env(), std::make_unique<std::shared_ptr<runtime::Kernel>>(std::move(kernel)));
+}
+
+Napi::Value launch(const Napi::CallbackInfo& info) {
+  DeviceHandle& handle = DeviceHandle::from(info[0]);
+  const std::shared_ptr<runtime::Kernel> kernel = KernelHandle::unwrap(info[1]);
+  const Shape grid = toShape(info[2]);
+  if (grid.size() != 3) fail(code::kInvalidArgument, "A grid has three axes.");
+  Launch launch{{grid[0], grid[1], grid[2]}, toInteger(info[3]), {}};
+  const auto arguments = info[4].As<Napi::Array>();
+  for (uint32_t position = 0; position < arguments.Length(); ++position) {
+    if (const Napi::Value argument = arguments.Get(position); argument.IsObject()) {
+      launch.arguments.emplace_back(toView(argument));
+    } else {
+      launch.arguments.emplace_back(toInteger(argument));
+    }
+  }
+  validateLaunch(kernel->program, launch);
+  return handle.enqueue(
+      info.Env(), [&device = handle.device(), kernel, launch = std::move(launch)](const Cancellation& cancellation) {
+        device.run(kernel, launch, cancellation);
+      });
+}
+
+Napi::Value describeAbi(Napi::Env env, const Program& program, const spirv::Specialization& specialization) {
+  constexpr const char* kKinds[] = {"pointer", "size", "stride", "index"};
+  constexpr const char* kLayouts[] = {"none", "row-major", "column-major"};
+  auto abi = Napi::Array::New(env);
+  for (const auto& [kind, parameter, axis] : spirv::abiOf(program)) {
+    auto entry = Napi::Object::New(env);
+    entry.Set("parameter", program.parameterNames[parameter]);
+    entry.Set("kind", kKinds[static_cast<size_t>(kind)]);
+    const spirv::Assumption& assumption = specialization.assumptions[parameter];
+    if (kind == spirv::AbiArgument::Kind::Pointer) {
+      entry.Set("blockLayout", kLayouts[static_cast<size_t>(assumption.blockLayout)]);
+    } else if (kind != spirv::AbiArgument::Kind::Index) {
+      entry.Set("axis", static_cast<double>(axis));
+    } else if (assumption.multipleOf != 0) {
+      entry.Set("multipleOf", static_cast<double>(assumption.multipleOf));
+    }
+    abi.Set(abi.Length(), entry);
+  }
+  return abi;
+}
+
+Napi::Value compile(const Napi::CallbackInfo& info) {
+  const Program& program = KernelHandle::unwrap(info[0])->program;
+  spirv::Specialization specialization{std::clamp<int64_t>(toInteger(info[2]), 1, kMaxSubgroups), {}};
+  for (uint32_t parameter = 0; parameter < program.parameterNames.size(); ++parameter) {
+    if (const Napi::Value example = info[3].As<Napi::Array>().Get(parameter); example.IsObject()) {
+      const Layout layout = toLayout(example);
+      validateArgument(program, parameter, layout);
+      specialization.assumptions.push_back(spirv::assumptionFor(layout));
+    } else {
+      specialization.assumptions.push_back(example.IsUndefined() ? spirv::Assumption{}
+                                                                 : spirv::assumptionFor(toInteger(example)));
+    }
+  }
+  const spirv::Binary binary = spirv::compile(program, toTarget(info[1]), specialization).binary;
+
+  const std::span<const std::byte> bytes = std::as_bytes(std::span(binary.words));
+  auto spirv = Napi::Uint8Array::New(info.Env(), bytes.size());
+  std::ranges::copy(bytes, toBytes(spirv).begin());
+  auto result = Napi::Object::New(info.Env());
+  result.Set("spirv", spirv);
+  result.Set("buildFlags", binary.buildFlags);
+  result.Set("arguments", describeAbi(info.Env(), program, specialization));
+  return result;
+}
+
+}  // namespace
+
+void defineKernelFunctions(Napi::Object exports) {
+  define(exports, "decode", decode);
+  define(exports, "launch", launch);
+  define(exports, "compile", compile);
+}
+
+}  // namespace xetile::binding
