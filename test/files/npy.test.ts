@@ -1,0 +1,150 @@
+import { execFileSync, spawn } from 'node:child_process';
+import { readFileSync, writeFileSync } from 'node:fs';
+import fc from 'fast-check';
+import { readNpy, writeNpy } from '../../lib/files/npy';
+import { NPY_DTYPES } from '../../lib/files/npy-elements';
+import { useScratchFolder } from '../support/cli';
+import { describeWithNumpy, numpy } from '../support/numpy';
+
+const scratch = useScratchFolder();
+
+function npy(header: string, elements: ArrayLike<number> = []): Buffer {
+  const preamble = Buffer.from('\x93NUMPY\x01\x00??', 'latin1');
+  preamble.writeUInt16LE(header.length, 8);
+  return Buffer.concat([preamble, Buffer.from(header, 'latin1'), Uint8Array.from(elements)]);
+}
+
+const dictionary = (shape: string, descr = "'|u1'", order = 'False'): string =>
+  `{'descr': ${descr}, 'fortran_order': ${order}, 'shape': ${shape}, }\n`;
+
+const VALID = npy(dictionary('(2, 2)'), [1, 2, 3, 4]);
+
+function readBytes(bytes: Uint8Array | string): ReturnType<typeof readNpy> {
+  writeFileSync(scratch('x.npy'), bytes);
+  return readNpy(scratch('x.npy'));
+}
+
+function readThroughPipe(bytes: Uint8Array): ReturnType<typeof readNpy> {
+  writeFileSync(scratch('source'), bytes);
+  execFileSync('mkfifo', [scratch('x.npy')]);
+  spawn('cp', [scratch('source'), scratch('x.npy')]);
+  return readNpy(scratch('x.npy'));
+}
+
+const refusal = (cause: string): object => ({
+  code: 'INVALID_FILE',
+  reason: expect.stringMatching(new RegExp(`x\\.npy .*${cause}`)),
+});
+
+describe('headers', () => {
+  test.each([
+    ["Python 2's", "{u'descr': u'|u1', u'fortran_order': False, u'shape': (1L, 2L)}"],
+    ['reordered and unspaced', '{"shape":(1,2,),"fortran_order":False,"descr":"u1"}'],
+  ])('%s are read', async (_, header) => {
+    expect(await readBytes(npy(header, [7, 8]))).toMatchObject({ dtype: 'uint8', shape: [1, 2], values: { 1: 8 } });
+  });
+
+  test.each([
+    ['', 'is empty'],
+    ['1,2\n3,4\n', "not an .npy file: it begins with '1,2"],
+    [Buffer.from('\x93NUMPY\x04\x00', 'latin1'), 'version 4.0'],
+    [Buffer.from('\x93NUMPY\x02\x00\xff\xff\xff\xff', 'latin1'), 'claims a header of 4294967295 bytes'],
+    [npy("{'descr': '|u1'}"), 'expected a dictionary of'],
+    [npy(dictionary('(1 + 1,)')), "expected ',' or '\\)'"],
+    [npy(dictionary('(1,)', 'str(1)')), 'expected a value'],
+    [npy(`${dictionary('(0,)')}x`), 'expected nothing more'],
+    [npy('('.repeat(60_000)), 'nested more than'],
+    [npy(dictionary('(-1,)')), 'not a tuple of sizes'],
+    [npy(dictionary('(1,)', "'|u1'", '0')), 'neither True nor False'],
+    [npy(dictionary('(1,)', "'<i3'")), "unknown dtype \\('<i3'\\)"],
+    [npy(dictionary('(4294967296, 4294967296)')), 'no file can hold'],
+    [Buffer.concat([VALID, VALID]), 'several arrays'],
+  ])('fault %# is named', async (bytes, cause) => {
+    await expect(readBytes(bytes)).rejects.toMatchObject(refusal(cause));
+  });
+
+  test('a changed byte is read or refused, and nothing else', () =>
+    fc.assert(
+      fc.asyncProperty(fc.nat(VALID.length - 1), fc.nat(255), async (position, byte) => {
+        await readBytes(VALID.with(position, byte)).catch((error) => expect(error).toMatchObject(refusal('')));
+      }),
+      { seed: 1, numRuns: 500 },
+    ));
+});
+
+describe('lengths', () => {
+  test('a file that is cut anywhere is truncated', async () => {
+    for (let length = 1; length < VALID.length; length++) {
+      await expect(readBytes(VALID.subarray(0, length))).rejects.toMatchObject(refusal('is truncated'));
+    }
+  });
+
+  test.each([readBytes, readThroughPipe])('a promised petabyte is not allocated: %p', async (read) => {
+    await expect(read(npy(dictionary('(1000000000000000,)'), [1, 2, 3]))).rejects.toMatchObject(refusal('only 3 are'));
+  });
+
+  test('a long pipe is read whole', async () => {
+    const elements = Buffer.alloc(40_000_000, 'a period of 23 elements');
+    const { values } = await readThroughPipe(npy(dictionary(`(${elements.length},)`), elements));
+    expect(elements.equals(new Uint8Array(values.buffer))).toBe(true);
+  });
+});
+
+test.each([
+  ['absent.npy', 'no such file or directory'],
+  ['.', 'it is a directory'],
+])('%s cannot be read', async (name, cause) => {
+  const path = scratch(name);
+  await expect(readNpy(path)).rejects.toMatchObject({ code: 'IO_ERROR', reason: `Cannot read ${path}: ${cause}.` });
+});
+
+describeWithNumpy('files from NumPy', () => {
+  const dtypes = NPY_DTYPES.filter((dtype) => dtype !== 'float128' || process.arch === 'x64');
+
+  test.each(dtypes)('%s is read in every version, order and byte order', async (dtype) => {
+    const listing = numpy(
+      scratch(),
+      `
+import itertools, json
+kind = np.dtype('${dtype}').kind
+if kind == 'f': values = [0.1, -2.5, 6e-8, 65504, -np.inf, np.nan]
+elif kind == 'b': values = [1, 0, 0, 1, 1, 0]
+else: values = [np.iinfo('${dtype}').min, np.iinfo('${dtype}').max, 0, 1, 2, 100]
+files = {}
+for version, order, endian in itertools.product([1, 2, 3], 'CF', '<>'):
+    array = np.array(values, '${dtype}').reshape(2, 3).astype(np.dtype('${dtype}').newbyteorder(endian), order=order)
+    name = f'{order}{len(files)}.npy'
+    with open(name, 'wb') as file: np.lib.format.write_array(file, array, (version, 0))
+    files[name] = [json.dumps(float(x) if kind == 'f' else int(x)) for x in array.ravel(order)]
+print(json.dumps(files))`,
+    );
+    const files = Object.entries<string[]>(JSON.parse(listing));
+    expect(files).toHaveLength(12);
+    for (const [name, texts] of files) {
+      const { values, ...header } = await readNpy(scratch(name));
+      expect(header).toEqual({ dtype, shape: [2, 3], isFortranOrder: name.startsWith('F') });
+      expect([...values]).toEqual(texts.map((text) => (dtype.endsWith('int64') ? BigInt(text) : Number(text))));
+    }
+  });
+
+  test.each([
+    ['np.save(file, np.array([{}]))', 'Python objects'],
+    ["np.save(file, np.zeros(2, [('x', 'f4', (2,)), ('λ\\'', 'i4')]))", 'records'],
+    ['np.save(file, np.array([1j]))', 'complex numbers'],
+    ["np.save(file, np.array(['a']))", 'holds strings'],
+    ["np.save(file, np.array([b'a']))", 'byte strings'],
+    ["np.save(file, np.array(['2020-01-01'], 'datetime64[D]'))", 'dates'],
+    ['np.savez(file, a=np.eye(2))', 'zip archive, such as an .npz'],
+    ['np.eye(2).dump(file)', 'pickle'],
+  ])('%s is refused by name', async (save, cause) => {
+    numpy(scratch(), `with open('x.npy', 'wb') as file: ${save}`);
+    await expect(readNpy(scratch('x.npy'))).rejects.toMatchObject(refusal(cause));
+  });
+
+  test.each([[[]], [[3]], [[2, 0]], [[2, 3, 4]]])('shape %j is written as NumPy writes it', async (shape: number[]) => {
+    numpy(scratch(), `np.save('theirs.npy', np.full([${shape.join()}], 7, 'int32'))`);
+    const values = new Int32Array(shape.reduce((count, size) => count * size, 1)).fill(7);
+    await writeNpy(scratch('ours.npy'), 'int32', shape, new Uint8Array(values.buffer));
+    expect(readFileSync(scratch('ours.npy'))).toEqual(readFileSync(scratch('theirs.npy')));
+  });
+});
