@@ -1,0 +1,33 @@
+import type { Command } from 'commander';
+import { getDevice, listDevices, surveyGpus } from '../runtime/devices';
+import { COMPILABLE_TARGETS } from '../target/targets';
+import { jsonOption } from './options';
+import { deviceFacts, examples, printResult, type Row } from './terminal';
+
+function printDevices(options: { json?: boolean }): void {
+  const devices = listDevices();
+  const { name: auto, fallbackReason } = getDevice('auto');
+  // A GPU may look usable, and then fail to open.
+  const surveyed = surveyGpus().filter((entry) => typeof entry === 'string');
+  const failedToOpen = fallbackReason !== undefined && devices.some(({ kind }) => kind === 'gpu');
+  const problems = failedToOpen ? [...surveyed, fallbackReason] : surveyed;
+  const simulators = COMPILABLE_TARGETS.map((target) => `sim:${target}`);
+  const defaultName = process.env.XETILE_DEVICE || 'auto';
+
+  const rows = [
+    ...devices.map(({ name, description, target }): Row => [name, target ? `${description}, ${target}` : description]),
+    ...problems.map((problem): Row => ['gpu', `unavailable: ${problem}`]),
+    ['sim', `${simulators.join(', ')} (GPU code, interpreted on the CPU)`],
+    ['auto', defaultName === 'auto' ? auto : `${auto}, but XETILE_DEVICE makes ${defaultName} the default`],
+  ] as const;
+  printResult({ devices: devices.map(deviceFacts), problems, simulators, auto, default: defaultName }, rows, options);
+}
+
+export function addDevicesCommand(program: Command): void {
+  program
+    .command('devices')
+    .description('list the devices, and say why a GPU cannot be used')
+    .addOption(jsonOption())
+    .addHelpText('after', examples('xetile devices', 'xetile devices --json'))
+    .action(printDevices);
+}

@@ -1,0 +1,41 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import { Command, CommanderError } from 'commander';
+import { ioError, isSystemError } from '../files/errors';
+import { XeTileError } from '../ir/error';
+import { addDevicesCommand } from './devices';
+import { addMatmulCommand } from './matmul';
+import { examples, EXIT_STATUS } from './terminal';
+
+const COMMANDS = [addDevicesCommand, addMatmulCommand];
+
+function createProgram(): Command {
+  const manifest = readFileSync(`${__dirname}/../../package.json`, 'utf8');
+  const { description, version } = JSON.parse(manifest) as Record<'description' | 'version', string>;
+  const program = new Command('xetile')
+    .description(description)
+    .version(version)
+    .addHelpText('after', examples('xetile devices', 'xetile matmul 1024 1024 1024'))
+    .showHelpAfterError('Add --help for the usage and examples.')
+    .exitOverride();
+  for (const addCommand of COMMANDS) addCommand(program);
+  return program;
+}
+
+function fail(error: unknown): void {
+  if (error instanceof CommanderError) {
+    // Commander has printed the message, or the help or version that was asked for.
+    if (error.exitCode !== 0) process.exitCode = EXIT_STATUS.usage;
+    return;
+  }
+  // A reader that leaves early, as `head` does, has all that it wants.
+  if (error instanceof XeTileError && isSystemError(error.cause) && error.cause.code === 'EPIPE') return;
+  // Anything but an XeTileError is a bug, whose report needs the stack.
+  console.error('error:', error instanceof XeTileError ? error.reason : error);
+  process.exitCode = EXIT_STATUS.failure;
+}
+
+process.stdout.on('error', (error) => {
+  fail(isSystemError(error) ? ioError('write', 'standard output', error) : error);
+});
+createProgram().parseAsync().catch(fail);
