@@ -3,7 +3,8 @@ import { type DType, DTYPES } from '../ir/elements';
 import { at, invalidArgument } from '../ir/error';
 import type { Func } from '../ir/nodes';
 import { type Extent, INDEX, type Type } from '../ir/types';
-import { verify, verifyParameters } from '../ir/verify';
+import { verifyParameters } from '../ir/verify';
+import { verifyKernel } from '../ir/verify-kernel';
 import { Kernel } from '../runtime/kernel';
 import type { Tensor } from '../runtime/tensor';
 import { checkCallback, controlOps, type ControlOps } from './control-ops';
@@ -83,7 +84,7 @@ export function kernel<const Parameters extends Readonly<Record<string, Paramete
       return [];
     });
     const func: Func = { ...header, body: block };
-    verify(func);
+    verifyKernel(func);
     return new Kernel(func);
   } finally {
     trace.end();

@@ -1,6 +1,6 @@
 import { checkOptions } from '../ir/arguments';
 import type { ElementType } from '../ir/elements';
-import { ACCUMULATORS, productShape } from '../ir/ops/xetile';
+import { ACCUMULATORS, productShape } from '../ir/ops/xetile-compute';
 import { type Extent, type Pair, stridesOf, type Type, vectorType, type WgMap } from '../ir/types';
 import { checkLiteralOption } from './scalar-ops';
 import { checkPair, checkWgMapOption, type Trace, traced } from './trace';
@@ -106,12 +106,10 @@ export function tileOps(trace: Trace): TileOps {
 
     updateTileOffset: (tile, offsets) =>
       traced(
-        trace
-          .here()
-          .value('xetile.update_tile_offset', {
-            tile: trace.operand('the tile', tile),
-            offsets: trace.operands('the offsets', offsets),
-          }),
+        trace.here().value('xetile.update_tile_offset', {
+          tile: trace.operand('the tile', tile),
+          offsets: trace.operands('the offsets', offsets),
+        }),
       ),
 
     tileMma(a, b, c, options = {}) {

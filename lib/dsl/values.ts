@@ -41,7 +41,7 @@ export class Traced {
     const { type } = value;
     this.kind = type.kind;
     this.dtype = type.element;
-    this.shape = type.kind === 'scalar' ? undefined : Object.freeze([...type.shape]);
+    this.shape = 'shape' in type ? Object.freeze([...type.shape]) : undefined;
     this.#value = value;
   }
 

@@ -1,16 +1,24 @@
 import { at } from './error';
 import { type Location, UNKNOWN_LOCATION } from './location';
 import type { Block, GenericOp, Op, Value } from './nodes';
-import type { OpName } from './ops';
-import { INDEX, type Type } from './types';
+import { toLiteral } from './literals';
+import { definitionOf, type OpName } from './ops';
+import { INDEX, type NumericType, type Type } from './types';
 import { verifyOp } from './verify-op';
 
-/** Operands as callers hold them: their types are checked when the op is made. */
-type LooseOperands<Name extends OpName> = {
-  readonly [N in keyof Op<Name>['operands']]: Op<Name>['operands'][N] extends readonly unknown[]
-    ? readonly Value[]
-    : Value | Extract<Op<Name>['operands'][N], undefined>;
-};
+type Operands<Name extends OpName> = Op<Name>['operands'];
+type Lists<Name extends OpName> = {
+  [N in keyof Operands<Name>]-?: Operands<Name>[N] extends readonly unknown[] ? N : never;
+}[keyof Operands<Name>];
+
+/** Operands as callers hold them: their types are checked when the op is made, and an empty list may be left out. */
+type LooseOperands<Name extends OpName> = Name extends OpName
+  ? { readonly [N in keyof Omit<Operands<Name>, Lists<Name>>]: Value | Extract<Operands<Name>[N], undefined> } & {
+      readonly [N in Lists<Name>]?: readonly Value[];
+    }
+  : never;
+
+export type OpDraft = Omit<GenericOp, 'results' | 'location'>;
 
 interface OpParts<Name extends OpName> {
   readonly attributes?: Op<Name>['attributes'];
@@ -39,7 +47,7 @@ export class Builder {
 
   add<Name extends OpName>(name: Name, operands: LooseOperands<Name>, parts: OpParts<Name> = {}): readonly Value[] {
     const { attributes = {}, type, regions = [] } = parts;
-    return this.addGeneric({ name, operands, attributes, regions } as Omit<GenericOp, 'results' | 'location'>, type);
+    return this.addGeneric({ name, operands, attributes, regions } as OpDraft, type && [type]);
   }
 
   /** `add`, for an op with one result. */
@@ -47,14 +55,31 @@ export class Builder {
     return at(this.add(name, operands, parts), 0);
   }
 
-  addGeneric(parts: Omit<GenericOp, 'results' | 'location'>, statedType?: Type): readonly Value[] {
-    const draft = { ...parts, location: this.location, results: statedType ? [{ type: statedType }] : [] };
-    const results = verifyOp(draft).map((type) => ({ type }));
+  /** Result types that are given must be right. They may be left out where they follow from the rest. */
+  addGeneric(parts: OpDraft, resultTypes?: readonly Type[]): readonly Value[] {
+    const operands = Object.fromEntries(
+      Object.entries(definitionOf(parts.name).operands).map(([name, { arity }]) => [
+        name,
+        parts.operands[name] ?? (arity === 'many' ? [] : undefined),
+      ]),
+    );
+    const draft = {
+      ...parts,
+      operands,
+      location: this.location,
+      results: (resultTypes ?? []).map((type) => ({ type })),
+    };
+    const results = verifyOp(draft, resultTypes !== undefined).map((type) => ({ type }));
     this.ops.push({ ...draft, results } as Op);
     return results;
   }
 
+  /** A scalar, or a vector that holds `value` in every element. */
+  constant(value: number | bigint, type: NumericType): Value {
+    return this.value('arith.constant', {}, { attributes: { value: [toLiteral(value, type.element)] }, type });
+  }
+
   index(value: number | bigint): Value {
-    return this.value('arith.constant', {}, { attributes: { value: [BigInt(value)] }, type: INDEX });
+    return this.constant(value, INDEX);
   }
 }

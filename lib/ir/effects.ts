@@ -1,21 +1,69 @@
-import { at } from './error';
-import { allOps, type Func, operandsOf, type Value } from './nodes';
+// Which memory a kernel's tiles, views and addresses lead to.
+import { allOps, type Func, type Op, operandsOf, type Value } from './nodes';
 import { definitionOf } from './ops';
-import { mergeTies, tiesOf } from './ties';
 
 const isReference = ({ type }: Value): boolean => type.kind === 'tile' || type.kind === 'memref';
+const mayBeAddress = ({ type }: Value): boolean =>
+  type.kind === 'scalar' && (type.element === 'i64' || type.element === 'index');
 
-/** For each parameter, whether the kernel may write to it. */
+/** For each value that an op with regions defines, the values that flow into it. */
+function carriedFlows(op: Op): [Value, Value[]][] {
+  const defined = new Set([...op.results, ...op.regions.flatMap((region) => region.arguments)]);
+  const groups = definitionOf(op.name).ties?.(op) ?? [];
+  return groups.flatMap((group) => {
+    const values = group.filter((value) => value !== undefined);
+    return values.filter((value) => defined.has(value)).map((value): [Value, Value[]] => [value, values]);
+  });
+}
+
+/** The operands through which an op's first result may lead to memory. */
+function leadsThrough(op: Op): readonly Value[] {
+  switch (op.name) {
+    case 'xetile.init_tile':
+    case 'memref.extract_aligned_pointer_as_index':
+      return [op.operands.source];
+    case 'arith.addi':
+    case 'arith.select':
+    case 'arith.index_cast':
+    case 'arith.index_castui':
+      return operandsOf(op).filter(mayBeAddress);
+    case 'arith.subi':
+      return [op.operands.lhs].filter(mayBeAddress);
+    default:
+      return op.results.slice(0, 1).some(isReference) ? operandsOf(op).filter(isReference) : [];
+  }
+}
+
+/** For a tile, a memref or an address: the parameters and allocations that it may come from. */
+export function originsOf(func: Func): (value: Value) => ReadonlySet<Value> {
+  const roots = new Set(func.body.arguments);
+  const flows = new Map<Value, readonly Value[]>();
+  for (const op of allOps(func.body)) {
+    const [result] = op.results;
+    if (op.regions.length > 0) for (const [value, sources] of carriedFlows(op)) flows.set(value, sources);
+    else if (result && op.name === 'memref.alloc') roots.add(result);
+    else if (result) flows.set(result, leadsThrough(op));
+  }
+  const known = new Map<Value, ReadonlySet<Value>>();
+  return (start) => {
+    // A set's iterator reaches what is added on the way.
+    const reached = new Set([start]);
+    for (const value of reached) for (const source of known.get(value) ?? flows.get(value) ?? []) reached.add(source);
+    const origins = new Set([...reached].filter((value) => roots.has(value)));
+    known.set(start, origins);
+    return origins;
+  };
+}
+
+/** For each parameter, whether the kernel may write through it. */
 export function writtenParameters(func: Func): boolean[] {
-  const ops = allOps(func.body);
-  const leaderOf = mergeTies(
-    ops.flatMap((op) =>
-      op.name === 'xetile.init_tile'
-        ? [[op.operands.source, at(op.results, 0)]]
-        : tiesOf(op).map((group) => group.filter(isReference)),
-    ),
+  const origins = originsOf(func);
+  const writes = allOps(func.body).filter((op) => definitionOf(op.name).effect === 'write');
+  const written = new Set(
+    writes
+      .flatMap(operandsOf)
+      .filter(isReference)
+      .flatMap((value) => [...origins(value)]),
   );
-  const writes = ops.filter((op) => definitionOf(op.name).effect === 'write');
-  const written = new Set(writes.flatMap(operandsOf).filter(isReference).map(leaderOf));
-  return func.body.arguments.map((parameter) => written.has(leaderOf(parameter)));
+  return func.body.arguments.map((parameter) => written.has(parameter));
 }

@@ -1,4 +1,4 @@
-/** `code` is the element's number in an op list. `index` is a 64-bit integer. */
+/** `code` is the element's number in an op list. `index` is a 64-bit integer, and tf32 is stored as an f32. */
 export const ELEMENTS = {
   i1: { code: 0, kind: 'integer', bits: 1 },
   i8: { code: 1, kind: 'integer', bits: 8 },
@@ -11,6 +11,7 @@ export const ELEMENTS = {
   bf16: { code: 8, kind: 'float', bits: 16 },
   f32: { code: 9, kind: 'float', bits: 32 },
   f64: { code: 10, kind: 'float', bits: 64 },
+  tf32: { code: 11, kind: 'float', bits: 32 },
 } as const;
 
 export type ElementType = keyof typeof ELEMENTS;
@@ -20,7 +21,7 @@ export const DTYPES = ['f16', 'bf16', 'f32', 'f64', 'i8', 'u8', 'i16', 'i32', 'i
 /** What a tensor can hold. */
 export type DType = (typeof DTYPES)[number];
 
-/** A constant: a number for a float type, a bigint for an integer type. */
+/** A constant: for a float type a number that the type holds exactly, for an integer type a bigint in its range. */
 export type Literal = number | bigint;
 
 export const isFloat = (element: ElementType): boolean => ELEMENTS[element].kind === 'float';

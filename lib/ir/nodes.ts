@@ -1,7 +1,8 @@
+import type { Literal } from './elements';
 import type { Location } from './location';
 import type { OpOf } from './op-definition';
 import type { OpName, OpTable } from './ops';
-import type { Type } from './types';
+import type { MemRefType, Type } from './types';
 
 /** An SSA value. It is its own identity: the op or block that lists it defines it. */
 export interface Value<T extends Type = Type> {
@@ -12,6 +13,7 @@ export interface Value<T extends Type = Type> {
 export interface Block {
   readonly arguments: readonly Value[];
   readonly ops: readonly Op[];
+  /** For the first region of `scf.while`, the condition and then the values. */
   readonly yields: readonly Value[];
 }
 
@@ -28,14 +30,47 @@ export interface GenericOp {
   readonly results: readonly Value[];
   readonly regions: readonly Block[];
   readonly location: Location;
+  readonly foreignAttributes?: ForeignAttributes | undefined;
 }
 
-/** A kernel. Passes never change one: they build another. */
-export interface Func {
+/** Attributes that mean nothing to us, kept for printing: MLIR text by name, which is empty for a unit attribute. */
+export type ForeignAttributes = ReadonlyMap<string, string>;
+
+interface Declaration {
   readonly name: string;
+  readonly location: Location;
+  readonly foreignAttributes?: ForeignAttributes | undefined;
+}
+
+/** A kernel or a host function, which returns what its body yields. Passes never change one: they build another. */
+export interface Func extends Declaration {
   readonly parameterNames: readonly string[];
   readonly body: Block;
-  readonly location: Location;
+}
+
+/** A host function that the runtime supplies. */
+export interface ExternalFunc extends Declaration {
+  readonly parameters: readonly Type[];
+  readonly results: readonly Type[];
+}
+
+export interface Global extends Declaration {
+  readonly type: MemRefType;
+  readonly isConstant: boolean;
+  /** One for each element, one for all, or none if it is uninitialised. */
+  readonly values: readonly Literal[];
+}
+
+export interface GpuModule extends Declaration {
+  readonly kernels: readonly Func[];
+}
+
+/** What one MLIR file holds. Its name may be empty. */
+export interface Program extends Declaration {
+  readonly globals: readonly Global[];
+  readonly externals: readonly ExternalFunc[];
+  readonly functions: readonly Func[];
+  readonly gpuModules: readonly GpuModule[];
 }
 
 export const typesOf = (values: readonly Value[]): Type[] => values.map((value) => value.type);

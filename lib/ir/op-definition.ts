@@ -2,8 +2,8 @@
 import type { Constraint } from './constraints';
 import type { Literal } from './elements';
 import type { Location } from './location';
-import type { Block, Value } from './nodes';
-import type { Type, WgMap } from './types';
+import type { Block, ForeignAttributes, Value } from './nodes';
+import type { Extent, Type, WgMap } from './types';
 
 type Arity = 'one' | 'optional' | 'many';
 
@@ -25,6 +25,10 @@ export interface AttributeValues {
   literals: readonly Literal[];
   choice: string;
   wgMap: WgMap;
+  integer: number;
+  /** Each `'?'` stands for the next value of the operand that goes with the attribute. */
+  extents: readonly Extent[];
+  text: string;
 }
 
 export interface AttributeSpec {
@@ -32,10 +36,17 @@ export interface AttributeSpec {
   readonly required: boolean;
   /** For a choice. An op list holds the position, so new choices go last. */
   readonly choices?: readonly string[];
+  /** For a wg_map: the operand that it describes. Without one it describes the result. */
+  readonly operand?: string;
+  /** Other names that MLIR text may use. */
+  readonly aliases?: readonly string[];
 }
 
 export const INTEGERS = { kind: 'integers', required: true } as const;
 export const LITERALS = { kind: 'literals', required: true } as const;
+export const INTEGER = { kind: 'integer', required: true } as const;
+export const EXTENTS = { kind: 'extents', required: true } as const;
+export const TEXT = { kind: 'text', required: true } as const;
 export const WG_MAP = { kind: 'wgMap', required: false } as const;
 
 export function choice<const Choices extends readonly string[]>(
@@ -76,6 +87,7 @@ export interface OpOf<Operands extends OperandSpecs, Attributes extends Attribut
   readonly results: readonly Value[];
   readonly regions: readonly Block[];
   readonly location: Location;
+  readonly foreignAttributes?: ForeignAttributes | undefined;
 }
 
 /** Says what rule is broken and by which values, or nothing if all is well. */
@@ -86,13 +98,21 @@ export interface OpDefinition<Operands extends OperandSpecs, Attributes extends 
   /** The op's number in an op list. Never reused. */
   readonly opcode: number;
   readonly summary: string;
+  /** Other names that MLIR text may use for it. */
+  readonly aliases?: readonly string[];
+  /** Native code never sees an op that has this: a pass rewrites it first, or only host functions may run it. */
+  readonly stage?: 'lowered' | 'host';
   readonly operands: Operands;
   readonly attributes: Attributes;
   readonly regions?: number;
   /** The result types as they follow from the rest, or what the one result may be where the author states it. */
   readonly results: ((op: Self) => readonly Type[]) | Constraint;
+  /** The author states any number of results, and not just one. */
+  readonly hasManyResults?: true;
+  /** Each element of the results follows from the same element of the operands. */
+  readonly isElementwise?: true;
   /** What the op does besides computing its results. An op with regions also has the effects of the ops in them. */
-  readonly effect?: 'read' | 'write' | 'hint';
+  readonly effect?: 'read' | 'write' | 'hint' | 'allocate' | 'synchronize';
   /** The rules that the constraints cannot express. It runs before `results`, which may rely on it. */
   readonly verify?: (op: Self) => Complaint;
   /** Groups of values that are laid out alike, among subgroups and in registers. */

@@ -1,9 +1,10 @@
-import type { GenericOp, Value } from './nodes';
+import { type GenericOp, operandsOf, type Value } from './nodes';
 import { definitionOf } from './ops';
 
 /** The groups of an op's tiles and vectors that must be laid out alike. */
 export function tiesOf(op: GenericOp): Value[][] {
-  return (definitionOf(op.name).ties?.(op) ?? []).map((group) =>
+  const { isElementwise, ties } = definitionOf(op.name);
+  return (isElementwise ? [[...operandsOf(op), ...op.results]] : (ties?.(op) ?? [])).map((group) =>
     group.filter((value): value is Value => value?.type.kind === 'tile' || value?.type.kind === 'vector'),
   );
 }

@@ -2,7 +2,7 @@ import { isCount } from './arguments';
 import { at } from './error';
 import { formatList, formatType } from './format';
 import type { Complaint } from './op-definition';
-import { elementCount, type Shape, type Type, type WgMap } from './types';
+import { elementCount, flatShape, type Shape, type Type, type WgMap } from './types';
 
 export const MAX_VECTOR_ELEMENTS = 2 ** 24;
 export const MAX_RANK = 16;
@@ -16,8 +16,8 @@ export function checkInnerBlocks(shape: Shape, blocks: readonly number[]): Compl
   return `inner_blocks must be two sizes that divide ${formatList(shape)}, but they are ${formatList(blocks)}`;
 }
 
-export function checkWgMap(shape: Shape, { sgLayout, sgData }: WgMap): Complaint {
-  if (shape.length !== 2) return `a wg_map describes a 2D value, but the shape is ${formatList(shape)}`;
+export function checkWgMap(fullShape: Shape, { sgLayout, sgData }: WgMap): Complaint {
+  const shape = flatShape(fullShape);
   if (!isPositivePair(sgLayout) || !isPositivePair(sgData)) {
     return `sg_layout and sg_data must each be two positive sizes, but they are ${formatList(sgLayout)} and ${formatList(sgData)}`;
   }
@@ -37,13 +37,13 @@ export function checkWgMap(shape: Shape, { sgLayout, sgData }: WgMap): Complaint
 }
 
 export function checkType(type: Type): Complaint {
-  if (type.kind === 'scalar') return undefined;
+  if (!('shape' in type)) return undefined;
   if (type.shape.length > MAX_RANK) return `a type has at most ${MAX_RANK} axes, but this has ${type.shape.length}`;
   if (type.kind === 'memref') {
-    const { shape, strides = shape } = type;
+    const { shape, strides = shape, offset = 0 } = type;
     if (strides.length !== shape.length) return `${formatType(type)} must have one stride for each axis`;
-    if ([...shape, ...strides].every((extent) => extent === '?' || isCount(extent))) return undefined;
-    return `the sizes and strides of ${formatType(type)} must be '?' or integers of 0 or more`;
+    if ([...shape, ...strides, offset].every((extent) => extent === '?' || isCount(extent))) return undefined;
+    return `the sizes, strides and offset of ${formatType(type)} must be '?' or integers of 0 or more`;
   }
   if (!type.shape.every((size) => isCount(size, 1)))
     return `the sizes of ${formatType(type)} must be positive integers`;
@@ -51,7 +51,14 @@ export function checkType(type: Type): Complaint {
     return `${formatType(type)} has more than the ${MAX_VECTOR_ELEMENTS} elements that a ${type.kind} may have`;
   }
   if (type.kind === 'vector') return undefined;
-  if (type.shape.length !== 2) return `a tile has 2 axes, but ${formatType(type)} has ${type.shape.length}`;
+  if (type.shape.length !== 2 && !(type.scattered && type.shape.length === 1)) {
+    return `a tile has 2 axes, or 1 if it is scattered, but ${formatType(type)} has ${type.shape.length}`;
+  }
+  if (type.scattered && type.innerBlocks)
+    return `a scattered tile cannot have inner_blocks, as ${formatType(type)} does`;
+  if (type.sgMap && ![type.sgMap.wiLayout, type.sgMap.wiData].every(isPositivePair)) {
+    return `wi_layout and wi_data must each be two positive sizes, but the tile is ${formatType(type)}`;
+  }
   return (
     (type.wgMap && checkWgMap(type.shape, type.wgMap)) ??
     (type.innerBlocks && checkInnerBlocks(type.shape, type.innerBlocks))

@@ -29,6 +29,28 @@ export interface MemRefType {
   readonly shape: readonly Extent[];
   /** In elements. Without them the memref is dense and row-major. */
   readonly strides?: readonly Extent[] | undefined;
+  /** Of the first element from the start of the allocation. Only with `strides`; 0 by default. */
+  readonly offset?: Extent | undefined;
+  /** In shared local memory, which is space 3. */
+  readonly inSlm?: boolean | undefined;
+}
+
+/** `memref<*xT>`, which only host functions handle. */
+export interface UnrankedType {
+  readonly kind: 'unranked';
+  readonly element: ElementType;
+}
+
+/** A split barrier. It is its i8 id. */
+export interface NBarrierType {
+  readonly kind: 'nbarrier';
+  readonly element: 'i8';
+}
+
+/** How a subgroup's lanes share a tile: a hint, which is checked and kept. */
+export interface SgMap {
+  readonly wiLayout: Pair;
+  readonly wiData: Pair;
 }
 
 export interface TileType {
@@ -39,13 +61,31 @@ export interface TileType {
   readonly columnMajor: boolean;
   readonly wgMap?: WgMap | undefined;
   readonly innerBlocks?: Pair | undefined;
+  readonly sgMap?: SgMap | undefined;
+  readonly inSlm?: boolean | undefined;
+  /** Each element has its own offset. Such a tile may be 1D. */
+  readonly scattered?: boolean | undefined;
 }
 
-export type Type = ScalarType | VectorType | MemRefType | TileType;
+export type Type = ScalarType | VectorType | MemRefType | TileType | UnrankedType | NBarrierType;
+export type NumericType = ScalarType | VectorType;
 
 export const scalarType = (element: ElementType): ScalarType => ({ kind: 'scalar', element });
 export const vectorType = (shape: Shape, element: ElementType): VectorType => ({ kind: 'vector', element, shape });
 export const INDEX = scalarType('index');
+export const NBARRIER: NBarrierType = { kind: 'nbarrier', element: 'i8' };
+export const SLM_SPACE = 3;
+
+/** A scalar or vector of the same shape. */
+export const withElement = (type: NumericType, element: ElementType): NumericType => ({ ...type, element });
+
+/** The static shape of a tile or vector. Anything else has none. */
+export const shapeOf = (type: Type): Shape => (type.kind === 'vector' || type.kind === 'tile' ? type.shape : []);
+
+export const isStatic = (extents: readonly Extent[]): extents is Shape => !extents.includes('?');
+
+/** The 2D view that a wg_map describes: leading axes merged, or one row. */
+export const flatShape = (shape: Shape): Pair => [elementCount(shape.slice(0, -1)), shape.at(-1) ?? 1];
 
 export const elementCount = (shape: Shape): number => shape.reduce((count, size) => count * size, 1);
 
@@ -58,7 +98,7 @@ export function stridesOf({ shape, strides }: MemRefType): readonly Extent[] {
     strides ??
     shape.map((_, axis) => {
       const inner = shape.slice(axis + 1);
-      return inner.every((size) => size !== '?') ? elementCount(inner) : '?';
+      return isStatic(inner) ? elementCount(inner) : '?';
     })
   );
 }

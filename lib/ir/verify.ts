@@ -1,9 +1,14 @@
+// The rules that every function keeps. verify-kernel.ts and verify-program.ts have the rest.
+import { definersOf, splatOf } from './constants';
 import { at, XeTileError } from './error';
-import { formatType, formatTypes } from './format';
-import { allOps, type Block, type Func, type Op, operandsOf, typesOf, type Value } from './nodes';
+import { formatType } from './format';
+import { allOps, type Block, type Func, type Op, operandsOf, type Value } from './nodes';
+import type { Complaint } from './op-definition';
+import { resultType } from './ops/rules';
+import { checkOrder } from './ops/xetile-memory';
 import { checkType } from './type-rules';
+import type { Extent, TileType, Type } from './types';
 import { invalidOp, verifyOp } from './verify-op';
-import { inferWgMaps } from './wg-maps';
 
 export const MAX_NESTING = 64;
 
@@ -18,8 +23,7 @@ function verifyBlock(block: Block, visible: Set<Value>, parent: Op | undefined, 
   for (const op of block.ops) {
     const stray = operandsOf(op).find((value) => !visible.has(value));
     if (stray) throw invalidOp(op, `its ${formatType(stray.type)} operand ${OUT_OF_SCOPE}`);
-    const [expected, stated] = [formatTypes(verifyOp(op)), formatTypes(typesOf(op.results))];
-    if (expected !== stated) throw invalidOp(op, `the results must be ${expected}, but they are ${stated}`);
+    verifyOp(op);
     for (const region of op.regions) verifyBlock(region, visible, op, depth + 1);
     for (const value of op.results) visible.add(value);
     defined.push(...op.results);
@@ -30,40 +34,42 @@ function verifyBlock(block: Block, visible: Set<Value>, parent: Op | undefined, 
   for (const value of defined) visible.delete(value);
 }
 
-/** The rules on operands whose value is known without running the kernel. */
-function verifyConstantOperands(func: Func): void {
-  const constants = new Map<Value, number>();
-  for (const op of allOps(func.body)) {
-    if (op.name === 'arith.constant') constants.set(at(op.results, 0), Number(op.attributes.value[0]));
-    if (op.name === 'scf.for') {
-      const step = constants.get(op.operands.step);
-      if (step !== undefined && step <= 0) throw invalidOp(op, `the step must be positive, but it is ${step}`);
-    }
-    if (op.name === 'memref.dim') {
-      const axis = constants.get(op.operands.axis);
-      const source = op.operands.source.type;
-      if (axis !== undefined && !(axis in source.shape))
-        throw invalidOp(op, `${formatType(source)} has no axis ${axis}`);
-    }
+/** The rules on operands whose value is known without running the function. */
+function checkConstantOperands(op: Op, known: (value: Value) => Extent): Complaint {
+  if (op.name === 'scf.for') {
+    const step = known(op.operands.step);
+    return step !== '?' && step <= 0 ? `the step must be positive, but it is ${step}` : undefined;
   }
+  if (op.name === 'memref.dim') {
+    const [axis, source] = [known(op.operands.axis), op.operands.source.type];
+    return axis !== '?' && !(axis in source.shape) ? `${formatType(source)} has no axis ${axis}` : undefined;
+  }
+  if (op.name === 'xetile.init_tile' && op.operands.strides.length > 0) {
+    return checkOrder(op.operands.sizes.map(known), op.operands.strides.map(known), resultType(op) as TileType);
+  }
+  return undefined;
 }
 
-export function verifyParameters({ name, parameterNames, body, location }: Func): void {
-  for (const [position, { type }] of body.arguments.entries()) {
-    const complaint =
-      type.kind === 'memref' || (type.kind === 'scalar' && type.element === 'index')
-        ? checkType(type)
-        : `it must be a memref or an index, but it is ${formatType(type)}`;
+export function verifyParameters(func: Func, check: (type: Type) => Complaint = checkType): void {
+  for (const [position, { type }] of func.body.arguments.entries()) {
+    const complaint = check(type);
     if (complaint === undefined) continue;
-    const reason = `Parameter '${at(parameterNames, position)}' of kernel '${name}': ${complaint}.`;
-    throw new XeTileError('INVALID_PROGRAM', reason, { location });
+    const reason = `Parameter '${at(func.parameterNames, position)}' of '${func.name}': ${complaint}.`;
+    throw new XeTileError('INVALID_PROGRAM', reason, { location: func.location });
   }
 }
 
 /** Throws INVALID_PROGRAM at the first broken rule. */
-export function verify(func: Func): void {
+export function verifyFunction(func: Func): void {
   verifyParameters(func);
   verifyBlock(func.body, new Set(), undefined, 0);
-  verifyConstantOperands(func);
-  inferWgMaps(func);
+  const definers = definersOf(func);
+  const known = (value: Value): Extent => {
+    const literal = splatOf(definers.get(value));
+    return literal === undefined ? '?' : Number(literal);
+  };
+  for (const op of allOps(func.body)) {
+    const complaint = checkConstantOperands(op, known);
+    if (complaint !== undefined) throw invalidOp(op, complaint);
+  }
 }

@@ -99,3 +99,7 @@ export function inferWgMaps(func: Func): WgMaps {
   } while (ops.some((op) => op.name === 'xetile.tile_mma' && solver.completeProduct(op)));
   return solver;
 }
+
+export function verifyWgMaps(func: Func): void {
+  inferWgMaps(func);
+}

@@ -1,5 +1,5 @@
 import { ELEMENTS, type Literal } from '../ir/elements';
-import { present } from '../ir/error';
+import { internalError, present } from '../ir/error';
 import { formatType } from '../ir/format';
 import { type Block, type Func, type GenericOp, operandGroup, type Value } from '../ir/nodes';
 import type { AttributeSpec, AttributeValues } from '../ir/op-definition';
@@ -10,6 +10,8 @@ import { type Words, Writer } from './writer';
 
 const extentWords = (extents: readonly Extent[] = []): Words =>
   extents.map((extent) => (extent === '?' ? DYNAMIC : extent));
+
+const flagWords = (isSet: boolean | undefined): Words => (isSet ? [1] : []);
 
 const wgMapWords = (map: WgMap | undefined): Words => (map ? [...map.sgLayout, ...map.sgData] : []);
 
@@ -29,19 +31,40 @@ function attributeWords({ kind, choices = [] }: AttributeSpec, value: unknown): 
       return [choices.indexOf(value as AttributeValues['choice'])];
     case 'wgMap':
       return wgMapWords(value as AttributeValues['wgMap']);
+    case 'integer':
+      return [value as AttributeValues['integer']];
+    case 'extents':
+      return extentWords(value as AttributeValues['extents']);
+    case 'text':
+      throw internalError('only host ops have text, and no op list holds one');
   }
 }
 
 function typeFields(type: Type): Words[] {
   switch (type.kind) {
     case 'scalar':
+    case 'nbarrier':
+    case 'unranked':
       return [];
     case 'vector':
       return [type.shape];
     case 'memref':
-      return [extentWords(type.shape), extentWords(type.strides)];
+      return [
+        extentWords(type.shape),
+        extentWords(type.strides),
+        extentWords(type.strides && [type.offset ?? 0]),
+        flagWords(type.inSlm),
+      ];
     case 'tile':
-      return [type.shape, type.columnMajor ? [0, 1] : [], wgMapWords(type.wgMap), type.innerBlocks ?? []];
+      return [
+        type.shape,
+        type.columnMajor ? [0, 1] : [],
+        wgMapWords(type.wgMap),
+        type.innerBlocks ?? [],
+        flagWords(type.inSlm),
+        flagWords(type.scattered),
+        type.sgMap ? [...type.sgMap.wiLayout, ...type.sgMap.wiData] : [],
+      ];
   }
 }
 

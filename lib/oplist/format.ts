@@ -4,7 +4,7 @@ import type { Type } from '../ir/types';
 export const MAGIC = 'XTOL';
 export const VERSION = 1;
 
-export const TYPE_KINDS: readonly Type['kind'][] = ['scalar', 'vector', 'memref', 'tile'];
+export const TYPE_KINDS: readonly Type['kind'][] = ['scalar', 'vector', 'memref', 'tile', 'nbarrier'];
 
 /** Stands for a size or stride that is known only at launch. */
 export const DYNAMIC = -1;

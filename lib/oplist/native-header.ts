@@ -1,4 +1,7 @@
 // Renders the op table as C++, for `npm run generate`.
+import { ATOMIC_KINDS, COMBINING_KINDS } from '../ir/combining';
+import { FLOAT_PREDICATES, INTEGER_PREDICATES } from '../ir/ops/arith';
+import { DIMENSIONS } from '../ir/ops/gpu';
 import type { Constraint } from '../ir/constraints';
 import { byteSize, ELEMENT_TYPES, ELEMENTS, isFloat } from '../ir/elements';
 import { definitionOf, OP_NAMES, type OpName } from '../ir/ops';
@@ -13,7 +16,7 @@ const bitMask = (bits: readonly number[]): string =>
   `0x${bits.reduce((mask, bit) => mask | (1 << bit), 0).toString(16)}`;
 
 function constraintEntry({ kinds, elements }: Constraint): string {
-  const kindMask = bitMask(kinds.map((kind) => TYPE_KINDS.indexOf(kind)));
+  const kindMask = bitMask(kinds.map((kind) => TYPE_KINDS.indexOf(kind)).filter((bit) => bit >= 0));
   return `{${kindMask}, ${bitMask(elements.map((element) => ELEMENTS[element].code))}}`;
 }
 
@@ -38,16 +41,20 @@ function signatureEntry(name: OpName): string {
   return `{${fields.join(', ')}},`;
 }
 
-/** One enum for each attribute name that is a choice. Ops of one family share it. */
-function choiceEnums(): string[] {
-  const enums = new Map<string, readonly string[]>();
-  for (const name of OP_NAMES) {
-    for (const [attribute, { choices }] of Object.entries(definitionOf(name).attributes)) {
-      if (choices && ![...enums.values()].includes(choices)) enums.set(pascalCase(attribute), choices);
-    }
-  }
-  return [...enums].map(([name, choices]) => `enum class ${name} : uint8_t { ${choices.map(pascalCase).join(', ')} };`);
-}
+const CHOICES = {
+  Dimension: DIMENSIONS,
+  Predicate: INTEGER_PREDICATES,
+  FloatPredicate: FLOAT_PREDICATES,
+  CombiningKind: COMBINING_KINDS,
+  AtomicKind: ATOMIC_KINDS,
+};
+
+const choiceEnums = (): string[] =>
+  Object.entries(CHOICES).map(
+    ([name, choices]) => `enum class ${name} : uint8_t { ${choices.map(pascalCase).join(', ')} };`,
+  );
+
+const NATIVE_OPS = OP_NAMES.filter((name) => definitionOf(name).stage === undefined);
 
 const BANNER = '// Written by `npm run generate` from lib/ir/ops/. Do not edit.\n// clang-format off';
 
@@ -83,10 +90,10 @@ inline constexpr ElementInfo kElements[] = {
 };
 
 enum class Opcode : uint16_t {
-  ${OP_NAMES.map((name) => `${enumerator(name)} = ${definitionOf(name).opcode},`).join('\n  ')}
+  ${NATIVE_OPS.map((name) => `${enumerator(name)} = ${definitionOf(name).opcode},`).join('\n  ')}
 };
 
 }  // namespace xetile
 `;
-  return { 'opcodes.h': opcodes, 'signatures.inc': `${BANNER}\n${OP_NAMES.map(signatureEntry).join('\n')}\n` };
+  return { 'opcodes.h': opcodes, 'signatures.inc': `${BANNER}\n${NATIVE_OPS.map(signatureEntry).join('\n')}\n` };
 }

@@ -1,6 +1,6 @@
 import { at } from '../ir/error';
 import { allOps, type Func, type Op, type Value } from '../ir/nodes';
-import { productShape } from '../ir/ops/xetile';
+import { productShape } from '../ir/ops/xetile-compute';
 import { mergeTies, tiesOf } from '../ir/ties';
 import { blockedShape, type Pair, sameItems, type Type, type VectorType, vectorType } from '../ir/types';
 import { fragmentShape, type Role } from '../target/fragments';

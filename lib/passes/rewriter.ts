@@ -46,7 +46,7 @@ export abstract class Rewriter {
     );
     const regions = op.regions.map((region) => this.rewriteBlock(region));
     const statedType = typeof definition.results === 'function' ? undefined : this.typesFor(at(op.results, 0))[index];
-    return this.builder.addGeneric({ name: op.name, operands, attributes, regions }, statedType);
+    return this.builder.addGeneric({ name: op.name, operands, attributes, regions }, statedType && [statedType]);
   }
 
   private rewriteBlock(block: Block, start?: () => void): Block {

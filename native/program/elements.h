@@ -29,6 +29,7 @@ auto withStorageOf(Element element, const Visit& visit) {
       return visit(F16{});
     case Element::Bf16:
       return visit(Bf16{});
+    case Element::Tf32:
     case Element::F32:
       return visit(float{});
     case Element::F64:

@@ -8,8 +8,8 @@
 namespace xetile {
 
 enum class Arity : uint8_t { One, Optional, Many };
-enum class AttributeKind : uint8_t { Integers, Literals, Choice, WgMap };
-enum class Effect : uint8_t { None, Read, Write, Hint };
+enum class AttributeKind : uint8_t { Integers, Literals, Choice, WgMap, Integer, Extents };
+enum class Effect : uint8_t { None, Read, Write, Hint, Allocate, Synchronize };
 
 /// A set of types: one bit for each TypeKind, and one for each Element.
 struct Constraint {
