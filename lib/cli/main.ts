@@ -22,7 +22,12 @@ function createProgram(): Command {
   return program;
 }
 
+let hasFailed = false;
+
 function fail(error: unknown): void {
+  // A write that fails is reported twice: to the writer, and by the stream.
+  if (hasFailed) return;
+  hasFailed = true;
   if (error instanceof CommanderError) {
     // Commander has printed the message, or the help or version that was asked for.
     if (error.exitCode !== 0) process.exitCode = EXIT_STATUS.usage;

@@ -118,5 +118,6 @@ print(c.dtype, c.shape == expected.shape)`;
     expect(run(`${command} | cat > C.npy`)).toEqual({ status: 0, stdout: '', stderr: '' });
     expectProduct('float32');
     expect(run(`${command} | head -c 6 | tail -c 5`)).toEqual({ status: 0, stdout: 'NUMPY', stderr: '' });
+    expect(run(`${command} > /dev/full`)).toMatchObject({ status: 1, stderr: expect.stringMatching(/^error: .*\n$/) });
   });
 });

@@ -83,6 +83,15 @@ describe('lengths', () => {
     await expect(read(npy(dictionary('(1000000000000000,)'), [1, 2, 3]))).rejects.toMatchObject(refusal('only 3 are'));
   });
 
+  test.each<[string, (text: string) => Buffer]>([
+    ['with CRLF', (text) => Buffer.from(text.replaceAll('\n', '\r\n'), 'latin1')],
+    ['with a final newline', (text) => Buffer.from(`${text}\n`, 'latin1')],
+    ['as UTF-8', (text) => Buffer.from(text, 'utf8')],
+    ['as UTF-16', (text) => Buffer.from(`\ufeff${text}`, 'utf16le')],
+  ])('a file that was saved again as text, %s, is not misread', async (_, save) => {
+    await expect(readBytes(save(VALID.toString('latin1')))).rejects.toMatchObject(refusal(''));
+  });
+
   test('a long pipe is read whole', async () => {
     const elements = Buffer.alloc(40_000_000, 'a period of 23 elements');
     const { values } = await readThroughPipe(npy(dictionary(`(${elements.length},)`), elements));
