@@ -52,13 +52,13 @@ interface Addon {
     device: DeviceHandle,
     kernel: KernelHandle,
     grid: readonly number[],
-    subgroups: number,
+    subgroups: readonly number[],
     args: readonly (NativeView | number | bigint)[],
   ): Promise<void>;
   compile(
     kernel: KernelHandle,
     target: Target,
-    subgroups: number,
+    subgroups: readonly number[],
     examples: readonly (NativeLayout | number | undefined)[],
   ): Pick<CompiledKernel, 'spirv' | 'buildFlags' | 'arguments'>;
 }

@@ -4,7 +4,7 @@ import { writtenParameters } from '../ir/effects';
 import { ELEMENTS } from '../ir/elements';
 import { at, invalidArgument, XeTileError } from '../ir/error';
 import { allOps, type Func } from '../ir/nodes';
-import { type MemRefType, type Shape, stridesOf } from '../ir/types';
+import { elementCount, type MemRefType, type Shape, stridesOf } from '../ir/types';
 import { inferWgMaps } from '../ir/wg-maps';
 import { encode } from '../oplist/encode';
 import { lowerForCpu, lowerForGpu } from '../passes/pipeline';
@@ -13,26 +13,44 @@ import { type KernelHandle, type LocateOp, native, type NativeLayout } from './a
 import type { CompiledKernel } from './compiled-kernel';
 import type { Device } from './device';
 import { getDevice } from './devices';
+import { argumentChecker, type CheckedArgument, type LaunchArgument } from './launch-arguments';
 import { denseStrides } from './layout';
 import { type Outcome, succeeded, track } from './storage';
 import { Tensor } from './tensor';
 
-export type LaunchArgument = Tensor | number | bigint;
+export type { LaunchArgument };
 
 export interface LaunchOptions {
   /** Workgroups along x, y and z. Axes that are left out have one. */
   readonly grid: number | readonly number[];
-  /** In each workgroup. It follows from the kernel's `wg_map`s, and without any it defaults to 1. */
-  readonly subgroups?: number;
+  /** In each workgroup: a count, or `[x, y, z]`. The count follows from the kernel's `wg_map`s, and else defaults to 1. */
+  readonly subgroups?: number | readonly number[];
 }
 
 export interface CompileOptions {
-  readonly subgroups?: number;
+  readonly subgroups?: number | readonly number[];
   /**
    * By parameter name, a typical argument: the shape of a dense tensor, or an index. The code relies on the alignment
    * that these have, never on their sizes. By default a tensor is taken to suit block IO, and an index to be anything.
    */
   readonly like?: Readonly<Record<string, readonly number[] | number>>;
+}
+
+type Axes = readonly [x: number, y: number, z: number];
+
+function checkAxes(name: string, given: unknown, least: number): Axes {
+  const sizes = Array.isArray(given) ? checkCounts(name, given, { least }) : [checkCount(name, given, least)];
+  const [x, y = 1, z = 1, ...rest] = sizes;
+  if (x === undefined || rest.length > 0) throw invalidArgument(name, '1 to 3 axes long', given);
+  return [x, y, z];
+}
+
+/** The kernel as the addon holds it for one kind of device. */
+interface NativeProgram {
+  readonly handle: KernelHandle;
+  readonly locate: LocateOp;
+  /** Its values are the workgroup's, so one run does the work of all subgroups. */
+  readonly runsWhole: boolean;
 }
 
 /** A dynamic size that meets every rule of block IO. */
@@ -53,13 +71,15 @@ export class Kernel<Arguments extends readonly LaunchArgument[] = LaunchArgument
   readonly #func: Func;
   readonly #mappedSubgroups: number | undefined;
   readonly #writes: readonly boolean[];
-  readonly #programs = new Map<TargetName | undefined, { handle: KernelHandle; locate: LocateOp }>();
+  readonly #checkArguments: (args: readonly unknown[]) => CheckedArgument[];
+  readonly #programs = new Map<TargetName | undefined, NativeProgram>();
 
   /** @internal */
   constructor(func: Func) {
     this.#func = func;
     this.#mappedSubgroups = inferWgMaps(func).subgroups;
     this.#writes = writtenParameters(func);
+    this.#checkArguments = argumentChecker(func);
   }
 
   get name(): string {
@@ -85,17 +105,16 @@ export class Kernel<Arguments extends readonly LaunchArgument[] = LaunchArgument
   /** @internal */
   enqueue(options: LaunchOptions, args: readonly unknown[]): Outcome {
     checkOptions('launch', options, ['grid', 'subgroups']);
-    const grid = checkCounts('the grid', typeof options.grid === 'number' ? [options.grid] : options.grid);
-    if (grid.length < 1 || grid.length > 3) throw invalidArgument('the grid', '1 to 3 axes long', options.grid);
+    const grid = checkAxes('the grid', options.grid, 0);
     const subgroups = this.#subgroups(options.subgroups);
     const checked = this.#checkArguments(args);
     const tensors = checked.filter((argument) => argument instanceof Tensor);
     const device = this.#deviceOf(checked);
 
-    const { handle, locate } = this.#programFor(device.target);
+    const { handle, locate, runsWhole } = this.#programFor(device.target);
     const nativeArguments = checked.map((argument) => (argument instanceof Tensor ? argument.nativeView : argument));
     const work = native(
-      (addon) => addon.launch(device.open(), handle, [...grid, 1, 1].slice(0, 3), subgroups, nativeArguments),
+      (addon) => addon.launch(device.open(), handle, grid, runsWhole ? [1, 1, 1] : subgroups, nativeArguments),
       locate,
     );
     const written = checked.filter(
@@ -131,7 +150,7 @@ export class Kernel<Arguments extends readonly LaunchArgument[] = LaunchArgument
       ...native((addon) => addon.compile(handle, target, subgroups, examples), locate),
       entryPoint: this.name,
       target: target.name,
-      groupSize: [subgroups * target.subgroupSize, 1, 1],
+      groupSize: [elementCount(subgroups) * target.subgroupSize, 1, 1],
       subgroupSize: target.subgroupSize,
     };
   }
@@ -141,46 +160,26 @@ export class Kernel<Arguments extends readonly LaunchArgument[] = LaunchArgument
     return encode(this.#func);
   }
 
-  #programFor(target: TargetName | undefined): { handle: KernelHandle; locate: LocateOp } {
+  #programFor(target: TargetName | undefined): NativeProgram {
     let program = this.#programs.get(target);
     if (!program) {
       const lowered = target ? lowerForGpu(this.#func, getTarget(target)) : lowerForCpu(this.#func);
       const locate: LocateOp = (ordinal) => allOps(lowered.body)[ordinal]?.location;
-      program = { handle: native((addon) => addon.decode(encode(lowered)), locate), locate };
+      const runsWhole = !target && inferWgMaps(lowered).subgroups !== undefined;
+      program = { handle: native((addon) => addon.decode(encode(lowered)), locate), locate, runsWhole };
       this.#programs.set(target, program);
     }
     return program;
   }
 
-  #subgroups(given: number | undefined): number {
-    if (given === undefined) return this.#mappedSubgroups ?? 1;
-    if (checkCount('subgroups', given, 1) === (this.#mappedSubgroups ?? given)) return given;
-    throw invalidArgument(
-      'subgroups',
-      `${String(this.#mappedSubgroups)}, as the wg_maps of kernel '${this.name}' say`,
-      given,
-    );
+  #subgroups(given: number | readonly number[] | undefined): Axes {
+    const mapped = this.#mappedSubgroups;
+    const subgroups = checkAxes('subgroups', given ?? mapped ?? 1, 1);
+    if (mapped === undefined || elementCount(subgroups) === mapped) return subgroups;
+    throw invalidArgument('subgroups', `${mapped}, as the wg_maps of kernel '${this.name}' say`, given);
   }
 
-  /** The addon holds each tensor against its parameter's type. */
-  #checkArguments(args: readonly unknown[]): LaunchArgument[] {
-    const { parameterNames, body } = this.#func;
-    if (args.length !== parameterNames.length) {
-      const takes = `${parameterNames.length} arguments (${parameterNames.join(', ')})`;
-      throw new XeTileError('INVALID_ARGUMENT', `Kernel '${this.name}' takes ${takes}, but got ${args.length}.`);
-    }
-    return args.map((argument, position) => {
-      const isMemref = at(body.arguments, position).type.kind === 'memref';
-      const fits = isMemref
-        ? argument instanceof Tensor
-        : typeof argument === 'bigint' || Number.isSafeInteger(argument);
-      if (fits) return argument as LaunchArgument;
-      const name = `argument '${at(parameterNames, position)}' of kernel '${this.name}'`;
-      throw invalidArgument(name, isMemref ? 'a Tensor' : 'an integer', argument);
-    });
-  }
-
-  #deviceOf(args: readonly LaunchArgument[]): Device {
+  #deviceOf(args: readonly CheckedArgument[]): Device {
     let first: { name: string; device: Device } | undefined;
     for (const [position, argument] of args.entries()) {
       if (!(argument instanceof Tensor)) continue;

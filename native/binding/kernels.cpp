@@ -9,6 +9,12 @@ namespace {
 
 using KernelHandle = Handle<std::shared_ptr<runtime::Kernel>>;
 
+Axes toAxes(Napi::Value value) {
+  const Shape sizes = toShape(value);
+  if (sizes.size() != 3) fail(code::kInvalidArgument, "Expected sizes along three axes, but got ", sizes.size(), ".");
+  return {sizes[0], sizes[1], sizes[2]};
+}
+
 Napi::Value decode(const Napi::CallbackInfo& info) {
   const std::span<std::byte> bytes = toBytes(info[0]);
   auto kernel = std::make_shared<runtime::Kernel>();
@@ -19,13 +25,14 @@ Napi::Value decode(const Napi::CallbackInfo& info) {
 Napi::Value launch(const Napi::CallbackInfo& info) {
   DeviceHandle& handle = DeviceHandle::from(info[0]);
   const std::shared_ptr<runtime::Kernel> kernel = KernelHandle::unwrap(info[1]);
-  const Shape grid = toShape(info[2]);
-  if (grid.size() != 3) fail(code::kInvalidArgument, "A grid has three axes.");
-  Launch launch{{grid[0], grid[1], grid[2]}, toInteger(info[3]), {}};
+  Launch launch{toAxes(info[2]), toAxes(info[3]), {}};
+  const std::vector<ValueId>& parameters = kernel->program.body.arguments;
   const auto arguments = info[4].As<Napi::Array>();
   for (uint32_t position = 0; position < arguments.Length(); ++position) {
     if (const Napi::Value argument = arguments.Get(position); argument.IsObject()) {
       launch.arguments.emplace_back(toView(argument));
+    } else if (position < parameters.size() && infoOf(kernel->program.typeOf(parameters[position]).element).isFloat) {
+      launch.arguments.emplace_back(std::bit_cast<int64_t>(argument.ToNumber().DoubleValue()));
     } else {
       launch.arguments.emplace_back(toInteger(argument));
     }
@@ -60,7 +67,8 @@ Napi::Value describeAbi(Napi::Env env, const Program& program, const spirv::Spec
 
 Napi::Value compile(const Napi::CallbackInfo& info) {
   const Program& program = KernelHandle::unwrap(info[0])->program;
-  spirv::Specialization specialization{std::clamp<int64_t>(toInteger(info[2]), 1, kMaxSubgroups), {}};
+  spirv::Specialization specialization{toAxes(info[2]), {}};
+  validateSubgroups(specialization.subgroups);
   for (uint32_t parameter = 0; parameter < program.parameterNames.size(); ++parameter) {
     if (const Napi::Value example = info[3].As<Napi::Array>().Get(parameter); example.IsObject()) {
       const Layout layout = toLayout(example);

@@ -27,7 +27,7 @@ void runPlan(const Plan& plan, const Launch& launch, const Cancellation& cancell
     std::byte* values = frameScratch.reserve(plan.frameBytes);
     const auto linear = static_cast<int64_t>(item);
     const auto [x, y, z] = launch.grid;
-    for (int64_t subgroup = 0; subgroup < (plan.tellsSubgroupsApart ? launch.subgroups : 1); ++subgroup) {
+    for (int64_t subgroup = 0; subgroup < (plan.tellsSubgroupsApart ? volumeOf(launch.subgroups) : 1); ++subgroup) {
       runFrame(plan, {values, launch, cancellation, {linear % x, linear / x % y, linear / x / y}, subgroup});
     }
   });

@@ -11,6 +11,13 @@ std::string describe(const Program& program, size_t parameter) {
   return concat("Parameter '", program.parameterNames[parameter], "' of kernel '", program.name, "'");
 }
 
+/// No tensor holds tf32, index or i1.
+bool isStoredAs(Element declared, Element stored) {
+  if (declared == Element::I1) return stored == Element::U8 || stored == Element::I8 || stored == declared;
+  return stored == declared || (declared == Element::Tf32 && stored == Element::F32) ||
+         (declared == Element::Index && stored == Element::I64);
+}
+
 }  // namespace
 
 Shape stridesOf(const Type& memref) {
@@ -28,9 +35,10 @@ Shape stridesOf(const Type& memref) {
 void validateArgument(const Program& program, size_t parameter, const Layout& layout) {
   const Type& type = program.typeOf(program.body.arguments[parameter]);
   if (type.kind != TypeKind::Memref) {
-    fail(code::kInvalidArgument, describe(program, parameter), " is an index, but a tensor was passed.");
+    if (type.element == Element::I64 || type.element == Element::Index) return;
+    fail(code::kInvalidArgument, describe(program, parameter), " is a scalar, but a tensor was passed.");
   }
-  if (type.element != layout.element) {
+  if (!isStoredAs(type.element, layout.element)) {
     fail(code::kDtypeMismatch, describe(program, parameter), " holds ", infoOf(type.element).name,
          ", but the tensor holds ", infoOf(layout.element).name, ". Convert it with astype().");
   }
@@ -49,6 +57,14 @@ void validateArgument(const Program& program, size_t parameter, const Layout& la
   }
 }
 
+void validateSubgroups(const Axes& subgroups) {
+  const auto isCount = [](int64_t count) { return count >= 1 && count <= kMaxSubgroups; };
+  if (std::ranges::all_of(subgroups, isCount) && isCount(volumeOf(subgroups))) return;
+  const bool isFlat = subgroups[1] == 1 && subgroups[2] == 1;
+  fail(code::kInvalidArgument, "A workgroup has 1 to ", kMaxSubgroups, " subgroups, not ",
+       isFlat ? concat(subgroups[0]) : formatShape({subgroups.begin(), subgroups.end()}), ".");
+}
+
 void validateLaunch(const Program& program, const Launch& launch) {
   int64_t workgroups = 1;
   for (const int64_t size : launch.grid) {
@@ -57,9 +73,7 @@ void validateLaunch(const Program& program, const Launch& launch) {
            " is too large: each axis has at most ", kMaxGridSize, " workgroups, and the whole under 2^63.");
     }
   }
-  if (launch.subgroups < 1 || launch.subgroups > kMaxSubgroups) {
-    fail(code::kInvalidArgument, "A workgroup has 1 to ", kMaxSubgroups, " subgroups, not ", launch.subgroups, ".");
-  }
+  validateSubgroups(launch.subgroups);
   if (launch.arguments.size() != program.body.arguments.size()) {
     fail(code::kInvalidArgument, "Kernel '", program.name, "' takes ", program.body.arguments.size(),
          " arguments, but got ", launch.arguments.size(), ".");

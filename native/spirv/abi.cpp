@@ -42,7 +42,7 @@ std::vector<AbiArgument> abiOf(const Program& program) {
 }
 
 Dispatch dispatchOf(const Program& program, const Launch& launch, uint32_t subgroupSize) {
-  Dispatch dispatch{{}, {static_cast<uint32_t>(launch.subgroups) * subgroupSize, 1, 1}, {}};
+  Dispatch dispatch{{}, {static_cast<uint32_t>(volumeOf(launch.subgroups)) * subgroupSize, 1, 1}, {}};
   for (size_t axis = 0; axis < 3; ++axis) dispatch.groupCount[axis] = static_cast<uint32_t>(launch.grid[axis]);
   const auto addInteger = [&](int64_t value) {
     dispatch.arguments.emplace_back(ScalarArgument{static_cast<uint64_t>(value), sizeof value});

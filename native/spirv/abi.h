@@ -47,7 +47,7 @@ Assumption assumptionFor(int64_t index);
 
 /// All that a module depends on besides its program and its target.
 struct Specialization {
-  int64_t subgroups;
+  Axes subgroups;
   /// By parameter.
   std::vector<Assumption> assumptions;
 

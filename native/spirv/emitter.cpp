@@ -19,8 +19,8 @@ CompiledKernel compile(const Program& program, const Target& target, const Speci
   if (!target.hasBlockIo || !target.hasDpas || target.subgroupSize != kLanes) {
     fail(code::kUnsupported, "Code for ", target.name, " cannot be emitted: it lacks 2D block IO or DPAS.");
   }
-  if (const int64_t most = target.maxGroupSize / kLanes; specialization.subgroups > most) {
-    fail(code::kUnsupported, "Kernel '", program.name, "' has ", specialization.subgroups,
+  if (const int64_t most = target.maxGroupSize / kLanes; volumeOf(specialization.subgroups) > most) {
+    fail(code::kUnsupported, "Kernel '", program.name, "' has ", volumeOf(specialization.subgroups),
          " subgroups in a workgroup, but ", target.name, " allows ", most, ".");
   }
   return Emitter(program, target, specialization).emit();
@@ -36,7 +36,7 @@ Emitter::Emitter(const Program& program, const Target& target, const Specializat
 CompiledKernel Emitter::emit() && {
   declareParameters();
   emitBlock(program_.body);
-  auto [words, codeOffset] = std::move(module_).finish(program_.name, word(subgroups_ * kLanes), kLanes);
+  auto [words, codeOffset] = std::move(module_).finish(program_.name, word(volumeOf(subgroups_) * kLanes), kLanes);
   CompiledKernel kernel{{std::move(words), program_.name, buildFlags()}, {}};
   for (const auto& [codeWord, ordinal] : opsByCodeWord_) kernel.opsByWord.emplace(codeOffset + codeWord, ordinal);
   return kernel;
@@ -44,7 +44,7 @@ CompiledKernel Emitter::emit() && {
 
 /// Doubling the registers halves the threads that a core runs, and so the largest workgroup.
 std::string Emitter::buildFlags() const {
-  const bool allowsMore = subgroups_ * kLanes <= target_.maxGroupSize / 2;
+  const bool allowsMore = volumeOf(subgroups_) * kLanes <= target_.maxGroupSize / 2;
   return allowsMore && peakVectorBytes(program_) > kDefaultVectorBytes ? "-ze-opt-large-register-file" : "";
 }
 

@@ -116,7 +116,7 @@ class Emitter {
 
   const Program& program_;
   const Target& target_;
-  int64_t subgroups_;
+  Axes subgroups_;
   std::vector<Facts> facts_;
   std::vector<Lowered> values_;
   ModuleBuilder module_;

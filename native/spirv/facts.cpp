@@ -70,7 +70,7 @@ class Analysis {
       case Opcode::GpuGridDim:
         return {0, kMaxGridSize, 0};
       case Opcode::GpuSubgroupId:
-        return {0, subgroups_ - 1, 0};
+        return {0, volumeOf(subgroups_) - 1, 0};
       case Opcode::MemrefDim:
         return sizeOf(op.operand(0), rhs());
       case Opcode::ArithAddi:
@@ -180,7 +180,7 @@ class Analysis {
 
   const Program& program_;
   Uses uses_;
-  int64_t subgroups_;
+  Axes subgroups_;
   std::vector<Facts> facts_;
 };
 
