@@ -111,7 +111,8 @@ export function fromBytes<D extends DType>(
   options: TensorOptions<D> & { readonly dtype: D },
 ): Tensor<D> {
   checkOptions('fromBytes', options, ['shape', 'dtype', 'device']);
-  const view = isAnyArrayBuffer(bytes) ? new Uint8Array(bytes) : bytes;
+  // A buffer that has been transferred away is empty, and cannot be viewed.
+  const view = isAnyArrayBuffer(bytes) ? new Uint8Array(bytes.byteLength > 0 ? bytes : new ArrayBuffer(0)) : bytes;
   if (!ArrayBuffer.isView(view)) throw invalidArgument('the bytes', 'a Uint8Array, a Buffer or an ArrayBuffer', bytes);
   const size = byteSize(checkChoice('the dtype', options.dtype, DTYPES));
   const shape = checkShape(options.shape ?? [Math.floor(view.byteLength / size)]);

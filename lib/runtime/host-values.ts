@@ -17,6 +17,8 @@ export interface HostValues {
   readonly shape: readonly number[];
 }
 
+const DOUBLE_PRECISION = 53;
+
 const DTYPE_OF_ARRAY: Partial<Record<string, DType>> = {
   Float16Array: 'f16',
   Float32Array: 'f32',
@@ -78,6 +80,16 @@ function flatten(values: unknown): { numbers: (number | bigint)[]; shape: number
   return { numbers, shape };
 }
 
+/** Rounds to odd, so that rounding the result to a narrower float gives what rounding `value` once would. */
+function toDoubleForNarrowing(value: number | bigint): number {
+  const nearest = Number(value);
+  if (typeof value === 'number' || Number.isSafeInteger(nearest)) return nearest;
+  const magnitude = value < 0n ? -value : value;
+  const unit = 1n << BigInt(magnitude.toString(2).length - DOUBLE_PRECISION);
+  const remainder = magnitude % unit;
+  return remainder === 0n ? nearest : Math.sign(nearest) * Number((magnitude - remainder) | unit);
+}
+
 export function readHostValues(values: unknown, dtype: DType | undefined): HostValues {
   const stored = DTYPE_OF_ARRAY[tagOf(values)];
   if (stored && isTypedArray(values)) {
@@ -90,7 +102,10 @@ export function readHostValues(values: unknown, dtype: DType | undefined): HostV
   const natural = tagOf(values) === 'Uint16Array' ? 'i32' : hasBigInts || isTypedArray(values) ? 'i64' : 'f32';
   const wanted = dtype ?? natural;
   if (!isFloat(wanted)) checkFits(numbers, wanted);
-  if (wanted !== 'i64') return { array: Float64Array.from(numbers, Number), stored: 'f64', natural, shape };
+  if (wanted !== 'i64') {
+    const array = Float64Array.from(numbers, wanted === 'f64' ? Number : toDoubleForNarrowing);
+    return { array, stored: 'f64', natural, shape };
+  }
   const array = BigInt64Array.from(numbers, (value) => (typeof value === 'bigint' ? value : BigInt(Math.trunc(value))));
   return { array, stored: 'i64', natural, shape };
 }
