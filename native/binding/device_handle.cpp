@@ -26,6 +26,20 @@ Napi::Value DeviceHandle::open(Napi::Env env, std::unique_ptr<runtime::Device> d
 DeviceHandle& DeviceHandle::from(Napi::Value value) { return *Handle<DeviceHandle*>::unwrap(value); }
 
 Napi::Promise DeviceHandle::enqueue(Napi::Env env, runtime::WorkQueue::Task task, Napi::Object result) {
+  // A loss voids all of the device's memory, and a driver need not say so again when that is read.
+  auto guarded = [this, task = std::move(task)](const Cancellation& cancellation) {
+    if (loss_) fail(code::kDeviceLost, *loss_);
+    try {
+      task(cancellation);
+    } catch (const Error& error) {
+      if (std::string_view(error.code) == code::kDeviceLost) loss_ = error.what();
+      throw;
+    }
+  };
+  return enqueueOnHost(env, std::move(guarded), result);
+}
+
+Napi::Promise DeviceHandle::enqueueOnHost(Napi::Env env, runtime::WorkQueue::Task task, Napi::Object result) {
   if (!queue_) fail(code::kCancelled, "The device has been closed.");
   if (pending_.empty()) completions_.Ref(env);
   pending_.push_back(

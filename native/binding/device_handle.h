@@ -18,7 +18,11 @@ class DeviceHandle {
   runtime::Device& device() { return *device_; }
 
   /// The promise settles when the task has run. It resolves to `result`, which is kept alive until then.
+  /// Once the device has been lost, the task fails without running.
   Napi::Promise enqueue(Napi::Env env, runtime::WorkQueue::Task task, Napi::Object result = {});
+
+  /// The same for a task that does not touch the device, which runs even if that has been lost.
+  Napi::Promise enqueueOnHost(Napi::Env env, runtime::WorkQueue::Task task, Napi::Object result = {});
 
  private:
   struct Pending {
@@ -32,6 +36,8 @@ class DeviceHandle {
   DeviceHandle(Napi::Env env, std::unique_ptr<runtime::Device> device);
 
   std::unique_ptr<runtime::Device> device_;
+  /// How the device was lost, if it was. Only the queue's thread uses this.
+  std::optional<std::string> loss_;
   std::deque<Pending> pending_;
   Completions completions_;
   std::optional<runtime::WorkQueue> queue_;

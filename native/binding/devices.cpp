@@ -56,9 +56,9 @@ Napi::Value waitFor(const Napi::CallbackInfo& info) {
   DeviceHandle& waiting = DeviceHandle::from(info[0]);
   const auto reached = std::make_shared<std::promise<void>>();
   const std::shared_future<void> signal = reached->get_future();
-  DeviceHandle::from(info[1]).enqueue(info.Env(),
-                                      [reached](const Cancellation& /*cancellation*/) { reached->set_value(); });
-  waiting.enqueue(info.Env(), [signal](const Cancellation& cancellation) {
+  DeviceHandle::from(info[1]).enqueueOnHost(info.Env(),
+                                            [reached](const Cancellation& /*cancellation*/) { reached->set_value(); });
+  waiting.enqueueOnHost(info.Env(), [signal](const Cancellation& cancellation) {
     while (!cancellation.requested() && signal.wait_for(std::chrono::milliseconds(10)) != std::future_status::ready) {
     }
   });
