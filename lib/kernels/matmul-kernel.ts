@@ -25,9 +25,13 @@ const PREFETCH_DISTANCE = 3;
 
 const MATRIX_STRIDES = { rows: ['?', 1], columns: [1, '?'], strided: ['?', '?'] } as const;
 
-function matrices<D extends MemRefParameter['dtype']>(dtype: D, batchAxes: number, orientation: Orientation) {
+function matrices<D extends MemRefParameter['dtype']>(
+  dtype: D,
+  batchAxes: number,
+  orientation: Orientation,
+): MemRefParameter & { dtype: D } {
   const batch = Array<Extent>(batchAxes).fill('?');
-  return { dtype, shape: [...batch, '?', '?'] as Extent[], strides: [...batch, ...MATRIX_STRIDES[orientation]] };
+  return { dtype, shape: [...batch, '?', '?'], strides: [...batch, ...MATRIX_STRIDES[orientation]] };
 }
 
 /** Shares a tile out so that each cache line is prefetched by one subgroup. */

@@ -133,7 +133,10 @@ export class MatmulKernel extends Kernel<[a: Tensor, b: Tensor, c: Tensor]> {
 
   /** By default, for dense tensors of the sizes that the kernel was chosen for. */
   override compile(target: TargetName, options: CompileOptions = {}): CompiledKernel {
-    return super.compile(target, { like: this.#shapes, ...options });
+    checkOptions('compile', options, ['subgroups', 'like']);
+    checkOptions("compile's `like`", options.like ?? {}, Object.keys(this.#shapes));
+    const like = Object.entries(this.#shapes).map(([name, shape]) => [name, options.like?.[name] ?? shape] as const);
+    return super.compile(target, { ...options, like: Object.fromEntries(like) });
   }
 }
 
