@@ -1,0 +1,63 @@
+// The instruction set and the number of threads are chosen once in a process.
+import { getDevice, type XeTileError } from '../../lib';
+import { inChild } from '../support/child';
+import { EDGE_PRODUCTS } from '../support/edge-products';
+import { MULTIPLIABLE } from '../support/numbers';
+import { expectProductsInChild, integerProduct } from '../support/products';
+
+const SETS = ['baseline', 'avx2', 'avx512'];
+const widest = SETS.findIndex((set) => getDevice('cpu').description.includes(`, ${set},`));
+
+/** Every height and width of a register block, every tail of a vector, and more than one pass. */
+const PRODUCTS = MULTIPLIABLE.flatMap((dtype) => [
+  ...Array.from({ length: 67 }, (_, n) => integerProduct(dtype, [1 + (n % 13), 1 + (n % 35)], [1 + (n % 35), n + 1])),
+  ...[1, 2, 3, 4, 5, 6].flatMap((m) => [4, 8, 16, 32, 48, 64].map((n) => integerProduct(dtype, [m, 5], [5, n]))),
+  integerProduct(dtype, [13, 803], [803, 83]),
+  { ...integerProduct(dtype, [100, 35], [35, 70]), placeA: { order: [1, 0] }, placeB: { order: [1, 0] } },
+]);
+
+SETS.forEach((set, position) => {
+  (position <= widest ? test : test.skip)(`XETILE_ISA=${set} multiplies exactly`, () => {
+    const products = [...PRODUCTS, ...EDGE_PRODUCTS.map(([, product]) => product)];
+    expect(expectProductsInChild('cpu', products, { env: { XETILE_ISA: set } })).toContain(`, ${set},`);
+  });
+});
+
+test('XETILE_THREADS=1 uses one thread', () => {
+  const products = [integerProduct('f32', [1100, 20], [20, 70]), integerProduct('i8', [3, 30, 40], [40, 600])];
+  expect(expectProductsInChild('cpu', products, { env: { XETILE_THREADS: '1' } })).toMatch(/, 1 thread$/);
+});
+
+test('XETILE_THREADS is a cap, and the number of threads changes no bit of a result', () => {
+  const run = (XETILE_THREADS: string) =>
+    inChild(
+      async ({ getDevice, matmul, tensor }) => {
+        const values = Float32Array.from({ length: 150 * 900 }, (_, n) => Math.sin(n));
+        const a = tensor(values, { shape: [150, 900], device: 'cpu' });
+        const bits = Buffer.from(await matmul(a, a.transpose()).bytes()).toString('base64');
+        return { bits, description: getDevice('cpu').description };
+      },
+      { env: { XETILE_THREADS } },
+    );
+  const uncapped = run('');
+  expect(run('100000')).toEqual(uncapped);
+  expect(run('1').bits).toBe(uncapped.bits);
+});
+
+test.each([
+  { name: 'XETILE_THREADS', value: '0', expected: 'a positive integer' },
+  { name: 'XETILE_THREADS', value: 'two', expected: 'a positive integer' },
+  { name: 'XETILE_ISA', value: 'sse9', expected: 'baseline, avx2 or avx512' },
+])('$name=$value is refused', ({ name, value, expected }) => {
+  const refusal = inChild(
+    ({ getDevice }) => {
+      try {
+        return getDevice('cpu').name;
+      } catch (error) {
+        return `${(error as XeTileError).code}: ${(error as XeTileError).reason}`;
+      }
+    },
+    { env: { [name]: value } },
+  );
+  expect(refusal).toBe(`INVALID_ARGUMENT: Expected ${name} to be ${expected}, but got '${value}'.`);
+});
