@@ -2,17 +2,17 @@ import { ELEMENT_TYPES, type ElementType, isFloat } from './elements';
 import type { Type } from './types';
 
 /** A set of types. It is plain data, so the native validator is generated from it too. */
-export interface Constraint<Kind extends Type['kind'] = Type['kind']> {
+export interface Constraint<Kind extends Type['kind'] = Type['kind'], Element extends ElementType = ElementType> {
   readonly description: string;
   readonly kinds: readonly Kind[];
-  readonly elements: readonly ElementType[];
+  readonly elements: readonly Element[];
 }
 
-function constraint<const Kind extends Type['kind']>(
+function constraint<const Kind extends Type['kind'], Element extends ElementType = ElementType>(
   description: string,
   kinds: readonly Kind[],
-  elements: readonly ElementType[] = ELEMENT_TYPES,
-): Constraint<Kind> {
+  elements: readonly Element[] = ELEMENT_TYPES as Element[],
+): Constraint<Kind, Element> {
   return { description, kinds, elements };
 }
 

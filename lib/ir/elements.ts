@@ -24,7 +24,10 @@ export type DType = (typeof DTYPES)[number];
 /** A constant: for a float type a number that the type holds exactly, for an integer type a bigint in its range. */
 export type Literal = number | bigint;
 
-export const isFloat = (element: ElementType): boolean => ELEMENTS[element].kind === 'float';
+export type FloatType = { [E in ElementType]: (typeof ELEMENTS)[E]['kind'] extends 'float' ? E : never }[ElementType];
+export type IntegerType = Exclude<ElementType, FloatType>;
+
+export const isFloat = (element: ElementType): element is FloatType => ELEMENTS[element].kind === 'float';
 export const byteSize = (element: ElementType): number => Math.ceil(ELEMENTS[element].bits / 8);
 
 export function integerRange(element: ElementType): readonly [least: bigint, greatest: bigint] {

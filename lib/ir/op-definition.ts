@@ -1,20 +1,26 @@
 // The vocabulary of the op table.
 import type { Constraint } from './constraints';
-import type { Literal } from './elements';
+import type { ElementType, Literal } from './elements';
 import type { Location } from './location';
 import type { Block, ForeignAttributes, Value } from './nodes';
 import type { Extent, Type, WgMap } from './types';
 
 type Arity = 'one' | 'optional' | 'many';
 
-export interface OperandSpec<A extends Arity = Arity, Kind extends Type['kind'] = Type['kind']> {
+export interface OperandSpec<
+  A extends Arity = Arity,
+  Kind extends Type['kind'] = Type['kind'],
+  Element extends ElementType = ElementType,
+> {
   readonly arity: A;
-  readonly constraint: Constraint<Kind>;
+  readonly constraint: Constraint<Kind, Element>;
 }
 
 const withArity =
   <A extends Arity>(arity: A) =>
-  <Kind extends Type['kind']>(constraint: Constraint<Kind>): OperandSpec<A, Kind> => ({ arity, constraint });
+  <Kind extends Type['kind'], Element extends ElementType>(
+    constraint: Constraint<Kind, Element>,
+  ): OperandSpec<A, Kind, Element> => ({ arity, constraint });
 
 export const one = withArity('one');
 export const optional = withArity('optional');

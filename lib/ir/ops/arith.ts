@@ -4,7 +4,7 @@ import { formatType } from '../format';
 import { checkLiteral } from '../literals';
 import { choice, defineOp, LITERALS, one, WG_MAP } from '../op-definition';
 import { elementCount, shapeOf } from '../types';
-import { binary, booleansLike, cast, type CastRule, checkAlike, ELEMENTWISE, unary } from './elementwise';
+import { binary, booleansLike, cast, type CastRule, checkAlike, ELEMENTWISE, type Numeric, unary } from './elementwise';
 import { checkSameShape, resultType } from './rules';
 
 export const INTEGER_PREDICATES = ['eq', 'ne', 'slt', 'sle', 'sgt', 'sge', 'ult', 'ule', 'ugt', 'uge'] as const;
@@ -13,9 +13,9 @@ export const FLOAT_PREDICATES = [
   'false', 'oeq', 'ogt', 'oge', 'olt', 'ole', 'one', 'ord', 'ueq', 'ugt', 'uge', 'ult', 'ule', 'une', 'uno', 'true',
 ] as const;
 
-const comparison = <const Predicates extends readonly string[]>(
+const comparison = <Element extends ElementType, const Predicates extends readonly string[]>(
   opcode: number,
-  types: typeof INTEGRAL,
+  types: Numeric<Element>,
   predicates: Predicates,
   summary: string,
 ) =>

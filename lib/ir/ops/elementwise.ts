@@ -7,7 +7,7 @@ import { type Complaint, defineOp, one, WG_MAP } from '../op-definition';
 import { type NumericType, withElement } from '../types';
 import { checkSameShape, resultType } from './rules';
 
-type Numeric = Constraint<'scalar' | 'vector'>;
+export type Numeric<Element extends ElementType = ElementType> = Constraint<'scalar' | 'vector', Element>;
 
 export const ELEMENTWISE = { attributes: { map: WG_MAP }, isElementwise: true } as const;
 
@@ -19,7 +19,12 @@ export function checkAlike(first: Value, ...rest: Value[]): Complaint {
 const sameAs = (type: NumericType): NumericType[] => [type];
 export const booleansLike = (type: NumericType): NumericType[] => [withElement(type, 'i1')];
 
-export const unary = (opcode: number, types: Numeric, summary: string, results = sameAs) =>
+export const unary = <Element extends ElementType>(
+  opcode: number,
+  types: Numeric<Element>,
+  summary: string,
+  results = sameAs,
+) =>
   defineOp({
     ...ELEMENTWISE,
     opcode,
@@ -28,7 +33,12 @@ export const unary = (opcode: number, types: Numeric, summary: string, results =
     results: ({ operands }) => results(operands.operand.type),
   });
 
-export const binary = (opcode: number, types: Numeric, summary: string, results = sameAs) =>
+export const binary = <Element extends ElementType>(
+  opcode: number,
+  types: Numeric<Element>,
+  summary: string,
+  results = sameAs,
+) =>
   defineOp({
     ...ELEMENTWISE,
     opcode,
@@ -38,7 +48,7 @@ export const binary = (opcode: number, types: Numeric, summary: string, results 
     verify: ({ operands }) => checkAlike(operands.lhs, operands.rhs),
   });
 
-export const ternary = (opcode: number, types: Numeric, summary: string) =>
+export const ternary = <Element extends ElementType>(opcode: number, types: Numeric<Element>, summary: string) =>
   defineOp({
     ...ELEMENTWISE,
     opcode,
@@ -53,7 +63,13 @@ export interface CastRule {
   readonly allows: (from: ElementType, to: ElementType) => boolean;
 }
 
-export const cast = (opcode: number, from: Numeric, to: Numeric, summary: string, rule?: CastRule) =>
+export const cast = <From extends ElementType>(
+  opcode: number,
+  from: Numeric<From>,
+  to: Numeric,
+  summary: string,
+  rule?: CastRule,
+) =>
   defineOp({
     ...ELEMENTWISE,
     opcode,
