@@ -8,8 +8,8 @@ export { Kernel } from './runtime/kernel';
 export { Tensor } from './runtime/tensor';
 
 export type { KernelBuilder, Parameter } from './dsl/kernel';
-export type { Index, MemRef, Scalar, Tile, Vector } from './dsl/values';
-export type { DType } from './ir/elements';
+export type { Index, MemRef, Scalar, ScatteredTile, Tile, Vector } from './dsl/values';
+export type { DType, ElementType } from './ir/elements';
 export type { ErrorCode } from './ir/error';
 export type { WgMap } from './ir/types';
 export type { MatmulKernel, MatmulKernelOptions } from './kernels/matmul';

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import type { Multipliable } from '../dsl/tile-ops';
+import type { Multipliable } from '../dsl/compute-ops';
 import { isStandardOutput } from '../files/output';
 import { MATMUL_DTYPES } from '../kernels/matmul';
 import type { Device } from '../runtime/device';

@@ -1,100 +1,138 @@
-import type { Builder } from '../ir/builder';
-import { at, invalidArgument } from '../ir/error';
+// Loops and branches, whose regions are callbacks.
+import type { IntegerType } from '../ir/elements';
 import { type Block, typesOf, type Value } from '../ir/nodes';
+import type { OpName } from '../ir/ops';
 import { INDEX, type Type } from '../ir/types';
-import { type Trace, traced } from './trace';
-import type { Index, Scalar, Tile, Vector } from './values';
+import { checkCallback } from './checks';
+import { type OpCall, typeAmong } from './op-call';
+import type { Trace } from './trace';
+import { type AnyTile, type MemRef, type NBarrier, type Numeric, type Plain, type Scalar, traced } from './values';
 
 /** What a loop can carry and a branch can give. */
-type Carriable = Index | Scalar | Vector | Tile;
+type Carriable = Plain | Numeric | AnyTile | MemRef | NBarrier;
+type AsValue<T> = T extends boolean ? Scalar<'i1'> : T extends Plain ? Scalar<'index'> : T;
 /** The same values as the kernel sees them. */
-type Inside<Values> = {
-  -readonly [N in keyof Values]: Values[N] extends number | bigint ? Scalar<'index'> : Values[N];
-};
+type Inside<Values> = { -readonly [N in keyof Values]: AsValue<Values[N]> };
 /** What may stand for them. */
-type Like<Values> = { readonly [N in keyof Values]: Values[N] extends Index ? Index : Values[N] };
+type Like<Values> = NoInfer<{
+  readonly [N in keyof Values]: AsValue<Values[N]> | (Values[N] extends Plain | Numeric ? Plain : never);
+}>;
+type Bound<Counter> = Counter | number | bigint;
+type Condition = Scalar<'i1'> | boolean;
 
 export interface ControlOps {
-  /**
-   * A loop from `lower`, by a positive `step`, while below `upper`. With initial values, the body receives them and
-   * returns their next values, and the loop gives the last.
-   */
   readonly for: {
-    (lower: Index, upper: Index, step: Index, body: (counter: Scalar<'index'>) => void): void;
-    <const Values extends readonly Carriable[]>(
-      lower: Index,
-      upper: Index,
-      step: Index,
+    /** A loop from `lower`, by a positive `step`, while below `upper`. */
+    <Counter extends Scalar<IntegerType> = Scalar<'index'>>(
+      lower: Bound<Counter>,
+      upper: Bound<Counter>,
+      step: Bound<Counter>,
+      body: (counter: NoInfer<Counter>) => void,
+    ): void;
+    /** The body receives the carried values and returns their next values, and the loop gives the last. */
+    <const Values extends readonly Carriable[], Counter extends Scalar<IntegerType> = Scalar<'index'>>(
+      lower: Bound<Counter>,
+      upper: Bound<Counter>,
+      step: Bound<Counter>,
       initial: Values,
-      body: (counter: Scalar<'index'>, carried: Inside<Values>) => NoInfer<Like<Values>>,
+      body: (counter: NoInfer<Counter>, carried: Inside<Values>) => Like<Values>,
     ): Inside<Values>;
   };
 
-  /** Runs one of two branches. If they return arrays of values, it gives those of the one that ran. */
   readonly if: {
+    /** Runs one of two branches, and gives the values that it returns. */
     <const Values extends readonly Carriable[]>(
-      condition: Scalar<'i1'>,
+      condition: Condition,
       then: () => Values,
-      otherwise: () => NoInfer<Like<Values>>,
+      otherwise: () => Like<Values>,
     ): Inside<Values>;
-    (condition: Scalar<'i1'>, then: () => void, otherwise?: () => void): void;
+    /** Runs one of two branches, neither of which returns an array. */
+    (condition: Condition, then: () => NoValues, otherwise?: () => NoValues): void;
+  };
+
+  readonly while: {
+    /** While `test` holds of the carried values, `body` gives their next values. The loop gives the last. */
+    <const Values extends readonly Carriable[]>(
+      initial: Values,
+      test: (carried: Inside<Values>) => Condition,
+      body: (carried: Inside<Values>) => Like<Values>,
+    ): Inside<Values>;
+    /** `test` returns the condition and then values of its own, which the body receives and the loop gives. */
+    <const Values extends readonly Carriable[], const Passed extends readonly Carriable[]>(
+      initial: Values,
+      test: (carried: Inside<Values>) => readonly [Condition, ...Passed],
+      body: (passed: Inside<Passed>) => Like<Values>,
+    ): Inside<Passed>;
   };
 }
 
-export function checkCallback(name: string, given: unknown): (...values: unknown[]) => unknown {
-  if (typeof given !== 'function') throw invalidArgument(name, 'a function', given);
-  return (...values) => {
-    const returned: unknown = Reflect.apply(given, undefined, values);
-    if (typeof (returned as Partial<Promise<unknown>> | undefined)?.then !== 'function') return returned;
-    // The rest of it will fail, and this error says why.
-    Promise.resolve(returned).catch(() => undefined);
-    throw invalidArgument(name, 'synchronous, since it is traced once', given);
-  };
+/** A callback whose return type is `void` might return anything, such as the wrong values for the other overload. */
+// eslint-disable-next-line @typescript-eslint/no-invalid-void-type
+type NoValues = void | Carriable;
+
+/** A region that runs `callback`, whose outcome `collect` turns into the values to yield. */
+function region<Name extends OpName>(
+  op: OpCall<Name>,
+  types: readonly Type[],
+  callback: (values: never[]) => unknown,
+  collect: (returned: unknown, values: readonly Value[]) => readonly Value[],
+): Block {
+  const { builder } = op;
+  const { location } = builder;
+  return builder.block(types, (values) => {
+    const returned = callback(values.map(traced));
+    builder.location = location;
+    return collect(returned, values);
+  });
 }
+
+/** Collects an array of values like these. Where none are due, a callback may return anything that is no array. */
+const yieldsLike =
+  <Name extends OpName>(op: OpCall<Name>, role: string, types: readonly Type[]) =>
+  (returned: unknown): Value[] =>
+    types.length > 0 || Array.isArray(returned) ? op.values(`what ${role} returns`, returned, types) : [];
+
+const BODY = "the loop's body";
 
 export function controlOps(trace: Trace): ControlOps {
-  const region = (
-    builder: Builder,
-    name: string,
-    types: readonly Type[],
-    run: (values: readonly Value[]) => unknown,
-    yields: boolean,
-  ): Block =>
-    builder.block(types, (values) => {
-      const { location } = builder;
-      const returned = run(values);
-      builder.location = location;
-      return yields || Array.isArray(returned) ? trace.operands(`what ${name} returns`, returned) : [];
-    });
-
   return {
-    for(lower: Index, upper: Index, step: Index, ...rest: unknown[]) {
-      const builder = trace.here();
-      const body = checkCallback("the loop's body", rest.at(-1));
-      const operands = {
-        lower: trace.operand('the lower bound', lower),
-        upper: trace.operand('the upper bound', upper),
-        step: trace.operand('the step', step),
-        initial: rest.length > 1 ? trace.operands('the initial values', rest[0]) : [],
-      };
-      const run = (values: readonly Value[]): unknown => body(traced(at(values, 0)), values.slice(1).map(traced));
-      const block = region(
-        builder,
-        "the loop's body",
-        [INDEX, ...typesOf(operands.initial)],
-        run,
-        operands.initial.length > 0,
-      );
-      return builder.add('scf.for', operands, { regions: [block] }).map(traced) as never;
+    for(lower: unknown, upper: unknown, step: unknown, ...rest: unknown[]) {
+      const op = trace.begin('scf.for');
+      const body = checkCallback(BODY, rest.at(-1));
+      const counter = typeAmong([lower, upper, step]) ?? INDEX;
+      op.operand('lower', lower, counter);
+      op.operand('upper', upper, counter);
+      op.operand('step', step, counter);
+      const carried = typesOf(op.list('initial', rest.length > 1 ? rest[0] : []));
+      const run = ([index, ...values]: never[]): unknown => body(index, values);
+      return op.finishAll({
+        regions: [region(op, [counter, ...carried], run, yieldsLike(op, BODY, carried))],
+      }) as never;
     },
 
-    if(condition: Scalar<'i1'>, then: unknown, otherwise: unknown = () => undefined) {
-      const builder = trace.here();
-      const operands = { condition: trace.operand('the condition', condition) };
-      const regions = [then, otherwise].map((branch) =>
-        region(builder, 'a branch', [], () => checkCallback('a branch', branch)(), false),
+    if(condition: unknown, then: unknown, otherwise: unknown = () => []) {
+      const op = trace.begin('scf.if');
+      op.operand('condition', condition);
+      const branch = (callback: unknown, types: readonly Type[]): Block =>
+        region(op, [], () => checkCallback('a branch', callback)(), yieldsLike(op, 'a branch', types));
+      const first = branch(then, []);
+      return op.finishAll({ regions: [first, branch(otherwise, typesOf(first.yields))] }) as never;
+    },
+
+    while(initial: unknown, test: unknown, body: unknown) {
+      const op = trace.begin('scf.while');
+      const carried = typesOf(op.list('initial', initial));
+      const before = region(op, carried, checkCallback("the loop's test", test), (returned, values) => {
+        const role = "what the loop's test returns";
+        return Array.isArray(returned) ? op.values(role, returned) : [op.value(role, returned), ...values];
+      });
+      const after = region(
+        op,
+        typesOf(before.yields.slice(1)),
+        checkCallback(BODY, body),
+        yieldsLike(op, BODY, carried),
       );
-      return builder.add('scf.if', operands, { regions }).map(traced) as never;
+      return op.finishAll({ regions: [before, after] }) as never;
     },
   };
 }

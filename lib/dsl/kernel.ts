@@ -1,39 +1,62 @@
-import { checkChoice, checkOptions } from '../ir/arguments';
-import { type DType, DTYPES } from '../ir/elements';
+import { checkOptions } from '../ir/arguments';
+import type { ElementType } from '../ir/elements';
 import { at, invalidArgument } from '../ir/error';
 import type { Func } from '../ir/nodes';
-import { type Extent, INDEX, type Type } from '../ir/types';
+import { type Extent, type MemRefType, sameItems, scalarType, stridesOf, isStatic, type Type } from '../ir/types';
 import { verifyParameters } from '../ir/verify';
 import { verifyKernel } from '../ir/verify-kernel';
-import { Kernel } from '../runtime/kernel';
+import { Kernel, type LaunchArgument } from '../runtime/kernel';
 import type { Tensor } from '../runtime/tensor';
-import { checkCallback, controlOps, type ControlOps } from './control-ops';
-import { scalarOps, type ScalarOps } from './scalar-ops';
+import { checkCallback, checkDtype, checkExtents } from './checks';
+import { computeOps, type ComputeOps } from './compute-ops';
+import { controlOps, type ControlOps } from './control-ops';
+import { elementwiseOps, type ElementwiseOps } from './elementwise-ops';
+import { gpuOps, type GpuOps } from './gpu-ops';
+import { memrefOps, type MemRefOps } from './memref-ops';
 import { tileOps, type TileOps } from './tile-ops';
-import { Trace, traced, userLocation } from './trace';
-import type { MemRef, Scalar } from './values';
+import { Trace, userLocation } from './trace';
+import { transferOps, type TransferOps } from './transfer-ops';
+import { type MemRef, type Scalar, traced } from './values';
+import { vectorOps, type VectorOps } from './vector-ops';
 
 /** A tensor that a kernel takes. `'?'` is a size or stride that is known only at launch. */
 export interface MemRefParameter {
-  readonly dtype: DType;
+  readonly dtype: ElementType;
   readonly shape: readonly Extent[];
   /** In elements. By default rows are contiguous and may lie anywhere; `[1, '?']` is a transposed matrix. */
   readonly strides?: readonly Extent[];
 }
 
-export type Parameter = MemRefParameter | 'index';
+/** A tensor, or the type of a scalar. */
+export type Parameter = MemRefParameter | ElementType;
 
 /** The ops that a kernel is written with. */
-export interface KernelBuilder extends TileOps, ScalarOps, ControlOps {}
+export interface KernelBuilder
+  extends TileOps, ComputeOps, ElementwiseOps, ControlOps, GpuOps, MemRefOps, VectorOps, TransferOps {}
+
+const builderFor = (trace: Trace): KernelBuilder => ({
+  ...tileOps(trace),
+  ...computeOps(trace),
+  ...elementwiseOps(trace),
+  ...controlOps(trace),
+  ...gpuOps(trace),
+  ...memrefOps(trace),
+  ...vectorOps(trace),
+  ...transferOps(trace),
+});
 
 type TracedParameters<Parameters> = {
   readonly [Name in keyof Parameters]: Parameters[Name] extends MemRefParameter
     ? MemRef<Parameters[Name]['dtype'], Parameters[Name]['shape']>
-    : Scalar<'index'>;
+    : Scalar<Parameters[Name] & ElementType>;
 };
 
 /** An object type has no order, so this says which kinds of argument there are, and the launch checks the rest. */
-type ArgumentOf<P> = P extends MemRefParameter ? Tensor : number | bigint;
+type ArgumentOf<P> = P extends MemRefParameter
+  ? Tensor
+  : P extends 'i64' | 'index'
+    ? LaunchArgument
+    : Exclude<LaunchArgument, Tensor>;
 
 /** These go into generated code. A name of digits would also jump the order of an object's keys. */
 function checkName(what: string, name: unknown): string {
@@ -41,20 +64,17 @@ function checkName(what: string, name: unknown): string {
   throw invalidArgument(what, 'letters, digits and underscores, not starting with a digit', name);
 }
 
-function checkExtents(name: string, extents: unknown): Extent[] {
-  if (!Array.isArray(extents)) throw invalidArgument(name, "an array of integers and '?'", extents);
-  return Array.from(extents as Extent[]);
-}
-
 function typeOfParameter(name: string, parameter: Parameter): Type {
-  if (parameter === 'index') return INDEX;
+  if (typeof parameter === 'string') return scalarType(checkDtype(parameter, `parameter '${name}'`));
   if (typeof parameter !== 'object')
-    throw invalidArgument(`parameter '${name}'`, "'index' or { dtype, shape }", parameter);
+    throw invalidArgument(`parameter '${name}'`, "a scalar type such as 'index', or { dtype, shape }", parameter);
   checkOptions(`parameter '${name}'`, parameter, ['dtype', 'shape', 'strides']);
   const shape = checkExtents(`the shape of '${name}'`, parameter.shape);
-  const strides = parameter.strides ?? shape.map((_, axis) => (axis === shape.length - 1 ? 1 : '?'));
-  const element = checkChoice(`the dtype of '${name}'`, parameter.dtype, DTYPES);
-  return { kind: 'memref', element, shape, strides: checkExtents(`the strides of '${name}'`, strides) };
+  const rowsAnywhere = shape.map((_, axis) => (axis === shape.length - 1 ? 1 : '?'));
+  const strides = checkExtents(`the strides of '${name}'`, parameter.strides ?? rowsAnywhere);
+  const dense: MemRefType = { kind: 'memref', element: checkDtype(parameter.dtype, `the dtype of '${name}'`), shape };
+  // `view` takes only a type that has no strides.
+  return isStatic(strides) && sameItems(strides, stridesOf(dense)) ? dense : { ...dense, strides };
 }
 
 /**
@@ -79,8 +99,10 @@ export function kernel<const Parameters extends Readonly<Record<string, Paramete
   try {
     const block = trace.here().block(types, (values) => {
       verifyParameters({ ...header, body: { arguments: values, ops: [], yields: [] } });
-      const builder: KernelBuilder = { ...tileOps(trace), ...scalarOps(trace), ...controlOps(trace) };
-      run(builder, Object.fromEntries(parameterNames.map((key, position) => [key, traced(at(values, position))])));
+      run(
+        builderFor(trace),
+        Object.fromEntries(parameterNames.map((key, position) => [key, traced(at(values, position))])),
+      );
       return [];
     });
     const func: Func = { ...header, body: block };

@@ -1,5 +1,5 @@
+import type { Multipliable } from '../dsl/compute-ops';
 import { kernel, type KernelBuilder, type MemRefParameter } from '../dsl/kernel';
-import type { Multipliable } from '../dsl/tile-ops';
 import type { Index, MemRef, Tile } from '../dsl/values';
 import { byteSize } from '../ir/elements';
 import type { Extent, Pair, WgMap } from '../ir/types';

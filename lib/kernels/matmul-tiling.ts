@@ -1,5 +1,5 @@
 // How a product is cut into tiles for each kind of device.
-import type { Multipliable } from '../dsl/tile-ops';
+import type { Multipliable } from '../dsl/compute-ops';
 import { byteSize } from '../ir/elements';
 import type { Pair } from '../ir/types';
 

@@ -1,4 +1,4 @@
-import type { Multipliable, SumOf } from '../dsl/tile-ops';
+import type { Multipliable, SumOf } from '../dsl/compute-ops';
 import { checkChoice, checkCount, checkOptions } from '../ir/arguments';
 import { at, present, XeTileError } from '../ir/error';
 import { formatList } from '../ir/format';

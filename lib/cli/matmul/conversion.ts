@@ -1,5 +1,5 @@
 // Chooses the type in which two files are multiplied, and says what that does to their values.
-import type { Multipliable } from '../../dsl/tile-ops';
+import type { Multipliable } from '../../dsl/compute-ops';
 import type { NpyDType } from '../../files/npy-elements';
 import { isFloat } from '../../ir/elements';
 import { XeTileError } from '../../ir/error';

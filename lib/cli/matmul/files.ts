@@ -1,5 +1,5 @@
 // xetile matmul A.npy B.npy -o C.npy
-import type { Multipliable } from '../../dsl/tile-ops';
+import type { Multipliable } from '../../dsl/compute-ops';
 import { writeNpy } from '../../files/npy';
 import { isStandardOutput } from '../../files/output';
 import { XeTileError } from '../../ir/error';

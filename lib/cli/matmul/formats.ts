@@ -1,5 +1,5 @@
 // Which numbers the types of a product can hold.
-import type { Multipliable } from '../../dsl/tile-ops';
+import type { Multipliable } from '../../dsl/compute-ops';
 
 export interface Format {
   readonly least: number;

@@ -1,5 +1,5 @@
 // A file that is to be multiplied.
-import type { Multipliable } from '../../dsl/tile-ops';
+import type { Multipliable } from '../../dsl/compute-ops';
 import { allocate } from '../../files/errors';
 import { type NpyArray, readNpy } from '../../files/npy';
 import { tensor } from '../../runtime/create';

@@ -1,5 +1,5 @@
 // xetile matmul M N K
-import type { Multipliable } from '../../dsl/tile-ops';
+import type { Multipliable } from '../../dsl/compute-ops';
 import { isFloat } from '../../ir/elements';
 import { at } from '../../ir/error';
 import { formatList } from '../../ir/format';

@@ -1,5 +1,5 @@
 // Random matrices, and a check of their product that shares no arithmetic with the library.
-import type { Multipliable } from '../../dsl/tile-ops';
+import type { Multipliable } from '../../dsl/compute-ops';
 import { allocate } from '../../files/errors';
 import { isFloat } from '../../ir/elements';
 import { FORMATS, GREATEST_I32 } from './formats';

@@ -1,0 +1,27 @@
+// What the builder calls the ops and attributes of the op table.
+import { definitionOf, OP_NAMES, type OpName } from '../ir/ops';
+
+export type CamelCase<Name extends string> = Name extends `${infer Head}_${infer Tail}`
+  ? `${Head}${Capitalize<CamelCase<Tail>>}`
+  : Name;
+
+const camelCase = (name: string): string => name.replace(/[._](.)/g, (_, initial: string) => initial.toUpperCase());
+const withoutDialect = (name: OpName): string => name.slice(name.indexOf('.') + 1);
+
+export const KERNEL_OPS = OP_NAMES.filter((name) => definitionOf(name).stage !== 'host');
+
+/** An op keeps its dialect only where an XeTile op has the same name. */
+export function builderName(name: OpName): string {
+  const rival = `xetile.${withoutDialect(name)}`;
+  return camelCase(name !== rival && OP_NAMES.includes(rival as OpName) ? name : withoutDialect(name));
+}
+
+const MAP_OPTIONS: Readonly<Record<string, string>> = {
+  map: 'wgMap',
+  wg_map_c: 'wgMap',
+  wg_map_result: 'wgMap',
+  map1: 'sourceWgMap',
+  wg_map_source: 'sourceWgMap',
+};
+
+export const optionName = (attribute: string): string => MAP_OPTIONS[attribute] ?? camelCase(attribute);
