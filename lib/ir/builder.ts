@@ -33,6 +33,10 @@ export class Builder {
   location: Location = UNKNOWN_LOCATION;
   private ops: Op[] = [];
 
+  get lastOp(): Op {
+    return at(this.ops, -1);
+  }
+
   /** Builds a block from the ops that `fill` makes and the values that it returns. */
   block(argumentTypes: readonly Type[], fill: (blockArguments: readonly Value[]) => readonly Value[]): Block {
     const [outerOps, outerLocation] = [this.ops, this.location];

@@ -76,7 +76,7 @@ export interface Program extends Declaration {
 export const typesOf = (values: readonly Value[]): Type[] => values.map((value) => value.type);
 
 /** The values of one named operand, whatever its arity. */
-export function operandGroup(op: GenericOp, name: string): readonly Value[] {
+export function operandGroup(op: Pick<GenericOp, 'operands'>, name: string): readonly Value[] {
   const group = op.operands[name];
   if (group === undefined) return [];
   return 'type' in group ? [group] : group;

@@ -1,105 +1,92 @@
+// The wg_maps that a kernel states, and the rules that relate them.
 import { at } from './error';
 import { formatType, formatWgMap } from './format';
-import { allOps, type Func, type Op, type Value } from './nodes';
-import { tiesOf } from './ties';
-import { checkWgMap } from './type-rules';
-import { elementCount, sameItems, type WgMap } from './types';
+import { allOps, type Func, type GenericOp, type Op, operandGroup, type Value } from './nodes';
+import { definitionOf } from './ops';
+import { elementCount, type WgMap } from './types';
 import { invalidOp } from './verify-op';
+import { mapRulesOf, sameMap } from './wg-rules';
 
-export interface WgMaps {
-  /** Values without a map belong to a single subgroup. */
-  readonly maps: ReadonlyMap<Value, WgMap>;
-  /** How many subgroups every map has, if there is any map. */
-  readonly subgroups: number | undefined;
+/** An op's map attributes, each with the value that it describes. */
+export function mapAttributesOf(op: GenericOp): { name: string; value: Value | undefined; isOfResult: boolean; map: WgMap | undefined }[] {
+  return Object.entries(definitionOf(op.name).attributes)
+    .filter(([, { kind }]) => kind === 'wgMap')
+    .map(([name, { operand }]) => ({
+      name,
+      value: operand === undefined ? op.results[0] : operandGroup(op, operand)[0],
+      isOfResult: operand === undefined,
+      map: op.attributes[name] as WgMap | undefined,
+    }));
 }
 
-class MapSolver implements WgMaps {
-  readonly maps = new Map<Value, WgMap>();
-  subgroups: number | undefined;
-
-  assign(op: Op, role: string, value: Value, map: WgMap | undefined): void {
-    if (!map) return;
-    const known = this.maps.get(value);
-    if (known) {
-      if (sameItems(known.sgLayout, map.sgLayout) && sameItems(known.sgData, map.sgData)) return;
-      throw invalidOp(op, `${role} has wg_map ${formatWgMap(known)}, but here it needs ${formatWgMap(map)}`);
-    }
-    const complaint =
-      value.type.kind === 'tile' || value.type.kind === 'vector'
-        ? checkWgMap(value.type.shape, map)
-        : `only tiles and vectors have a wg_map, not ${formatType(value.type)}`;
-    if (complaint !== undefined) throw invalidOp(op, complaint);
-    const subgroups = elementCount(map.sgLayout);
-    if (subgroups !== (this.subgroups ??= subgroups)) {
-      const rule = 'all wg_maps of a kernel must have the same number of subgroups';
-      throw invalidOp(op, `${rule}, but ${formatWgMap(map)} has ${subgroups} and an earlier one has ${this.subgroups}`);
-    }
-    this.maps.set(value, map);
+/** The map that an op states for its vector results, in an attribute or in the type of the tile that it reads. */
+export function resultMapOf(op: Op): WgMap | undefined {
+  if (op.name === 'xetile.load_tile' || op.name === 'xetile.load' || op.name === 'xetile.atomic_rmw') {
+    const { wgMap, innerBlocks } = op.operands.tile.type;
+    return innerBlocks ? undefined : wgMap;
   }
+  return mapAttributesOf(op).find(({ isOfResult }) => isOfResult)?.map;
+}
 
-  propagate(op: Op): void {
-    for (const result of op.results) {
-      if (result.type.kind === 'tile') this.assign(op, 'the tile', result, result.type.wgMap);
-    }
-    if (op.name === 'arith.constant') this.assign(op, 'the result', at(op.results, 0), op.attributes.map);
-    if (op.name === 'xetile.tile_mma') this.propagateProduct(op);
-    for (const group of tiesOf(op)) {
-      const map = group.map((value) => this.maps.get(value)).find(Boolean);
-      for (const value of group) this.assign(op, `the ${formatType(value.type)}`, value, map);
+/** The maps that values are given where they are made. */
+export function statedMaps(func: Func): Map<Value, WgMap> {
+  const maps = new Map<Value, WgMap>();
+  for (const op of allOps(func.body)) {
+    for (const value of [...op.results, ...op.regions.flatMap((region) => region.arguments)]) {
+      const map = value.type.kind === 'tile' ? value.type.wgMap : resultMapOf(op);
+      if (map) maps.set(value, map);
     }
   }
+  return maps;
+}
 
-  private propagateProduct(op: Op<'xetile.tile_mma'>): void {
-    const { a, b, c } = op.operands;
-    const result = at(op.results, 0);
-    this.assign(op, 'A', a, op.attributes.wg_map_a);
-    this.assign(op, 'B', b, op.attributes.wg_map_b);
-    this.assign(op, 'the result', result, op.attributes.wg_map_c);
+function mapsIn(op: Op): WgMap[] {
+  const ofTiles = op.results.map(({ type }) => (type.kind === 'tile' ? type.wgMap : undefined));
+  return [...ofTiles, ...mapAttributesOf(op).map(({ map }) => map)].filter((map) => map !== undefined);
+}
 
-    const [mapA, mapB] = [this.maps.get(a), this.maps.get(b)];
-    const map: WgMap | undefined =
-      this.maps.get(result) ??
-      (c && this.maps.get(c)) ??
-      (mapA && mapB && { sgLayout: mapA.sgLayout, sgData: [mapA.sgData[0], mapB.sgData[1]] });
-    if (!map) return;
-    const depth = at(a.type.shape, 1);
-    this.assign(op, 'A', a, { sgLayout: map.sgLayout, sgData: [map.sgData[0], depth] });
-    this.assign(op, 'B', b, { sgLayout: map.sgLayout, sgData: [depth, map.sgData[1]] });
-    this.assign(op, 'the result', result, map);
+/** How many subgroups a kernel's maps have, if it has any. */
+export function mappedSubgroups(func: Func): number | undefined {
+  const [first] = allOps(func.body).flatMap(mapsIn);
+  return first && elementCount(first.sgLayout);
+}
+
+function verifyAgreement(op: Op, stated: ReadonlyMap<Value, WgMap>): void {
+  const roleOf = (value: Value): string => {
+    const name = Object.keys(op.operands).find((operand) => operandGroup(op, operand).includes(value));
+    return name === undefined ? `the ${formatType(value.type)}` : `operand '${name}'`;
+  };
+  const refuse = (value: Value, has: WgMap, source: string, needs: WgMap): never => {
+    const maps = `${roleOf(value)} has wg_map ${formatWgMap(has)}, but ${source} ${formatWgMap(needs)}`;
+    throw invalidOp(op, `${maps}. Make them agree, or move the value with xetile.convert_layout`);
+  };
+
+  const claims = mapAttributesOf(op).flatMap(({ name, value, isOfResult, map }) => (value && map && !isOfResult ? [{ name, value, map }] : []));
+  for (const { name, value, map } of claims) {
+    const has = stated.get(value);
+    if (has && !sameMap(has, map)) refuse(value, has, `${name} says`, map);
   }
-
-  /** Where only A or only B has a map, splits the other axis of the product evenly if it can. */
-  completeProduct(op: Op<'xetile.tile_mma'>): boolean {
-    const result = at(op.results, 0) as Value & { type: { kind: 'vector' } };
-    const [mapA, mapB] = [this.maps.get(op.operands.a), this.maps.get(op.operands.b)];
-    const sgLayout = (mapA ?? mapB)?.sgLayout;
-    if (!sgLayout || this.maps.has(result)) return false;
-    const share = (axis: 0 | 1): number => {
-      const size = at(result.type.shape, axis);
-      return size % sgLayout[axis] === 0 ? size / sgLayout[axis] : size;
-    };
-    this.assign(op, 'the result', result, {
-      sgLayout,
-      sgData: [mapA?.sgData[0] ?? share(0), mapB?.sgData[1] ?? share(1)],
-    });
-    return true;
+  for (const { anchor, implies } of mapRulesOf(op)) {
+    const map = stated.get(anchor);
+    for (const [value, needs] of (map && implies(map)) ?? []) {
+      const has = stated.get(value) ?? claims.find((claim) => claim.value === value)?.map;
+      const source = `the ${anchor.type.kind === 'tile' ? 'tile' : 'result'}'s map implies`;
+      if (has && !sameMap(has, needs)) refuse(value, has, source, needs);
+    }
   }
 }
 
-/** Spreads the stated maps forwards and backwards. Throws INVALID_PROGRAM where two of them disagree. */
-export function inferWgMaps(func: Func): WgMaps {
-  const solver = new MapSolver();
-  const ops = allOps(func.body);
-  const sweep = [...ops, ...ops.toReversed()];
-  do {
-    for (let known = -1; known < solver.maps.size;) {
-      known = solver.maps.size;
-      for (const op of sweep) solver.propagate(op);
-    }
-  } while (ops.some((op) => op.name === 'xetile.tile_mma' && solver.completeProduct(op)));
-  return solver;
-}
-
+/** Throws INVALID_PROGRAM where two stated maps contradict each other. Missing maps never do. */
 export function verifyWgMaps(func: Func): void {
-  inferWgMaps(func);
+  const subgroups = mappedSubgroups(func);
+  if (subgroups === undefined) return;
+  const stated = statedMaps(func);
+  for (const op of allOps(func.body)) {
+    const odd = mapsIn(op).filter(({ sgLayout }) => elementCount(sgLayout) !== subgroups);
+    if (odd.length > 0) {
+      const has = `${formatWgMap(at(odd, 0))} has ${elementCount(at(odd, 0).sgLayout)} and an earlier one has ${subgroups}`;
+      throw invalidOp(op, `all wg_maps of a kernel must have the same number of subgroups, but ${has}`);
+    }
+    verifyAgreement(op, stated);
+  }
 }

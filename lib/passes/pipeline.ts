@@ -1,17 +1,52 @@
-import { allOps, type Func } from '../ir/nodes';
-import type { Target } from '../target/targets';
+import { allOps, type Func, type Op } from '../ir/nodes';
+import { mappedSubgroups } from '../ir/wg-maps';
+import { getTarget, type Target } from '../target/targets';
 import { blockForRegisters } from './block-for-registers';
-import { workgroupToSubgroup } from './workgroup-to-subgroup';
+import { canonicalize } from './canonicalize';
+import { vectorToTile } from './vector-to-tile';
+import { inferWgMaps } from './workgroup/infer-wg-maps';
+import { workgroupToSubgroup } from './workgroup/workgroup-to-subgroup';
 
-type Pass = (func: Func, target: Target) => Func;
+export const STAGES = ['xetile', 'subgroup', 'blocked'] as const;
+export type Stage = (typeof STAGES)[number];
 
-const GPU_PIPELINE: readonly Pass[] = [workgroupToSubgroup, blockForRegisters];
-
-export function lowerForGpu(func: Func, target: Target): Func {
-  return GPU_PIPELINE.reduce((lowered, pass) => pass(lowered, target), func);
+export interface Pass {
+  readonly name: string;
+  /** The stage that it helps to reach. */
+  readonly stage: Stage;
+  readonly run: (func: Func, target: Target) => Func;
 }
 
-/** The emulator runs a workgroup's values whole, unless its subgroups tell themselves apart. */
+/** In order. What each gives is a kernel that verifies, prints and computes what the one before it did. */
+export const PASSES: readonly Pass[] = [
+  { name: 'vector-to-tile', stage: 'xetile', run: vectorToTile },
+  { name: 'infer-wg-maps', stage: 'xetile', run: inferWgMaps },
+  { name: 'canonicalize', stage: 'xetile', run: canonicalize },
+  { name: 'workgroup-to-subgroup', stage: 'subgroup', run: workgroupToSubgroup },
+  { name: 'canonicalize', stage: 'subgroup', run: canonicalize },
+  { name: 'block-for-registers', stage: 'blocked', run: blockForRegisters },
+  { name: 'canonicalize', stage: 'blocked', run: canonicalize },
+];
+
+export function lowerToStage(func: Func, stage: Stage, target: Target): Func {
+  const passes = PASSES.filter((pass) => STAGES.indexOf(pass.stage) <= STAGES.indexOf(stage));
+  return passes.reduce((lowered, { run }) => run(lowered, target), func);
+}
+
+export const lowerForGpu = (func: Func, target: Target): Func => lowerToStage(func, 'blocked', target);
+
+/** Only blocking looks at the target. */
+const ANY_TARGET = getTarget('generic');
+
+/** Whether it matters to this op that there are several subgroups. */
+function isPerSubgroup(op: Op): boolean {
+  if (op.name === 'xetile.atomic_rmw') return !op.operands.tile.type.wgMap;
+  return ['gpu.subgroup_id', 'gpu.thread_id', 'gpu.global_id', 'gpu.block_dim'].includes(op.name);
+}
+
+/** The emulator runs a workgroup's values whole, unless its subgroups also work on their own. */
 export function lowerForCpu(func: Func): Func {
-  return allOps(func.body).some((op) => op.name === 'gpu.subgroup_id') ? workgroupToSubgroup(func) : func;
+  const lowered = lowerToStage(func, 'xetile', ANY_TARGET);
+  const isMixed = mappedSubgroups(lowered) !== undefined && allOps(lowered.body).some(isPerSubgroup);
+  return isMixed ? lowerToStage(lowered, 'subgroup', ANY_TARGET) : lowered;
 }

@@ -4,13 +4,18 @@ import { type Block, type Func, type Op, operandGroup, type Value } from '../ir/
 import { definitionOf } from '../ir/ops';
 import type { Type } from '../ir/types';
 
+interface Changes {
+  readonly attributes?: Readonly<Record<string, unknown>>;
+  /** What stands for an old value that the op takes or that its regions yield. By default, all its pieces. */
+  readonly use?: (value: Value, position: number, operand: string | Block) => Value | readonly Value[];
+  /** For an op whose result type is stated. */
+  readonly type?: Type | undefined;
+}
+
 /** Copies a function op by op. A pass overrides what it changes; each old value becomes one or more new pieces. */
 export abstract class Rewriter {
   protected readonly builder = new Builder();
   private readonly replacements = new Map<Value, readonly Value[]>();
-
-  /** The types of the pieces that an old value becomes. */
-  protected abstract typesFor(value: Value): readonly Type[];
 
   /** Makes the new ops for `op`, and returns the pieces of all its results in order. */
   protected abstract rewrite(op: Op): readonly Value[];
@@ -18,47 +23,55 @@ export abstract class Rewriter {
   /** Makes the ops that the new function starts with. */
   protected prologue?(): void;
 
+  /** The types of the pieces that an old value becomes. */
+  protected typesFor(value: Value): readonly Type[] {
+    return [value.type];
+  }
+
   run(func: Func): Func {
     this.builder.location = func.location;
-    return { ...func, body: this.rewriteBlock(func.body, () => this.prologue?.()) };
+    return { ...func, body: this.rewriteRegion(func.body, (value) => this.pieces(value), () => this.prologue?.()) };
   }
 
   protected pieces(value: Value): readonly Value[] {
     return present(this.replacements.get(value), 'a rewritten value');
   }
 
-  /** A value that was not split is the same in every piece. */
-  protected piece(value: Value, index = 0): Value {
-    const pieces = this.pieces(value);
-    return at(pieces, pieces.length === 1 ? 0 : index);
+  /** What a value that was not split has become. */
+  protected now(value: Value): Value {
+    return at(this.pieces(value), 0);
   }
 
-  /** Copies an op for one piece of its operands and results. Regions carry all pieces at once. */
-  protected copy(op: Op, index = 0, attributes: Readonly<Record<string, unknown>> = op.attributes): readonly Value[] {
+  protected copy(op: Op, { attributes = op.attributes, use = (value) => this.pieces(value), type }: Changes = {}): readonly Value[] {
     const definition = definitionOf(op.name);
     const operands = Object.fromEntries(
       Object.entries(definition.operands).map(([name, { arity }]) => {
-        const group = operandGroup(op, name).flatMap((value) =>
-          op.regions.length > 0 ? this.pieces(value) : this.piece(value, index),
-        );
+        const group = operandGroup(op, name).flatMap((value, position) => use(value, position, name));
         return [name, arity === 'many' ? group : group[0]];
       }),
     );
-    const regions = op.regions.map((region) => this.rewriteBlock(region));
-    const statedType = typeof definition.results === 'function' ? undefined : this.typesFor(at(op.results, 0))[index];
-    return this.builder.addGeneric({ name: op.name, operands, attributes, regions }, statedType && [statedType]);
+    const regions = op.regions.map((region) => this.rewriteRegion(region, (value, position) => use(value, position, region)));
+    const stated = typeof definition.results === 'function' ? undefined : [type ?? at(this.typesFor(at(op.results, 0)), 0)];
+    return this.builder.addGeneric({ name: op.name, operands, attributes, regions, foreignAttributes: op.foreignAttributes }, stated);
   }
 
-  private rewriteBlock(block: Block, start?: () => void): Block {
+  /** Rewrites a block's ops into the block that is being built. */
+  protected rewriteOps(block: Block): void {
+    const { location } = this.builder;
+    for (const op of block.ops) {
+      this.builder.location = op.location;
+      this.replace(op.results, this.rewrite(op));
+    }
+    this.builder.location = location;
+  }
+
+  protected rewriteRegion(block: Block, use: (value: Value, position: number) => Value | readonly Value[], start?: () => void): Block {
     const argumentTypes = block.arguments.flatMap((value) => this.typesFor(value));
     return this.builder.block(argumentTypes, (blockArguments) => {
       this.replace(block.arguments, blockArguments);
       start?.();
-      for (const op of block.ops) {
-        this.builder.location = op.location;
-        this.replace(op.results, this.rewrite(op));
-      }
-      return block.yields.flatMap((value) => this.pieces(value));
+      this.rewriteOps(block);
+      return block.yields.flatMap(use);
     });
   }
 
