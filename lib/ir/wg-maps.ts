@@ -8,7 +8,9 @@ import { invalidOp } from './verify-op';
 import { mapRulesOf, sameMap } from './wg-rules';
 
 /** An op's map attributes, each with the value that it describes. */
-export function mapAttributesOf(op: GenericOp): { name: string; value: Value | undefined; isOfResult: boolean; map: WgMap | undefined }[] {
+export function mapAttributesOf(
+  op: GenericOp,
+): { name: string; value: Value | undefined; isOfResult: boolean; map: WgMap | undefined }[] {
   return Object.entries(definitionOf(op.name).attributes)
     .filter(([, { kind }]) => kind === 'wgMap')
     .map(([name, { operand }]) => ({
@@ -61,7 +63,9 @@ function verifyAgreement(op: Op, stated: ReadonlyMap<Value, WgMap>): void {
     throw invalidOp(op, `${maps}. Make them agree, or move the value with xetile.convert_layout`);
   };
 
-  const claims = mapAttributesOf(op).flatMap(({ name, value, isOfResult, map }) => (value && map && !isOfResult ? [{ name, value, map }] : []));
+  const claims = mapAttributesOf(op).flatMap(({ name, value, isOfResult, map }) =>
+    value && map && !isOfResult ? [{ name, value, map }] : [],
+  );
   for (const { name, value, map } of claims) {
     const has = stated.get(value);
     if (has && !sameMap(has, map)) refuse(value, has, `${name} says`, map);

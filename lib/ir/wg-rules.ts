@@ -16,8 +16,12 @@ export interface MapRule {
 }
 
 export const flatShapeOf = (value: Value): Pair => flatShape(shapeOf(value.type));
-export const sameMap = (left: WgMap, right: WgMap): boolean => sameItems(left.sgLayout, right.sgLayout) && sameItems(left.sgData, right.sgData);
-export const transposedMap = ({ sgLayout, sgData }: WgMap): WgMap => ({ sgLayout: [sgLayout[1], sgLayout[0]], sgData: [sgData[1], sgData[0]] });
+export const sameMap = (left: WgMap, right: WgMap): boolean =>
+  sameItems(left.sgLayout, right.sgLayout) && sameItems(left.sgData, right.sgData);
+export const transposedMap = ({ sgLayout, sgData }: WgMap): WgMap => ({
+  sgLayout: [sgLayout[1], sgLayout[0]],
+  sgData: [sgData[1], sgData[0]],
+});
 
 /** The map under which every subgroup holds all of a value. */
 export const wholeMap = (value: Value, { sgLayout }: WgMap): WgMap => ({ sgLayout, sgData: flatShapeOf(value) });
@@ -35,7 +39,11 @@ function evenShare(value: Value, { sgLayout }: WgMap, axis: 0 | 1): number {
 
 function alike(anchor: Value, group: readonly Value[]): MapRule {
   const others = group.filter((value) => value !== anchor);
-  return { anchor, implies: (map) => others.map((value) => [value, map]), follows: (mapOf) => others.map(mapOf).find(Boolean) };
+  return {
+    anchor,
+    implies: (map) => others.map((value) => [value, map]),
+    follows: (mapOf) => others.map(mapOf).find(Boolean),
+  };
 }
 
 function product({ operands: { a, b, c }, results }: Op<'xetile.tile_mma'>): MapRule {
@@ -51,7 +59,10 @@ function product({ operands: { a, b, c }, results }: Op<'xetile.tile_mma'>): Map
     follows(mapOf, mayGuess) {
       const sides = [mapOf(a), mapOf(b)] as const;
       const either = sides[0] ?? sides[1];
-      const fromSides = either && (mayGuess || sides.every(Boolean)) ? mapData(either, (_, axis) => sides[axis]?.sgData[axis] ?? evenShare(anchor, either, axis)) : undefined;
+      const fromSides =
+        either && (mayGuess || sides.every(Boolean))
+          ? mapData(either, (_, axis) => sides[axis]?.sgData[axis] ?? evenShare(anchor, either, axis))
+          : undefined;
       return (c && mapOf(c)) ?? fromSides;
     },
   };
@@ -85,7 +96,10 @@ function reduction(op: Op<'xetile.reduction'>): MapRule {
   return unary(
     op,
     (map) => mapData(map, (chunk, axis) => chunk * run(axis)),
-    (map) => mapData(map, (chunk, axis) => (chunk % run(axis) === 0 ? chunk / run(axis) : flatShapeOf(at(op.results, 0))[axis])),
+    (map) =>
+      mapData(map, (chunk, axis) =>
+        chunk % run(axis) === 0 ? chunk / run(axis) : flatShapeOf(at(op.results, 0))[axis],
+      ),
   );
 }
 
@@ -119,9 +133,13 @@ export function mapRulesOf(op: Op): MapRule[] {
       return is2D(op.operands.source) ? [broadcast(op)] : [];
     case 'xetile.transpose':
     case 'vector.transpose':
-      return is2D(op.operands.source) && op.attributes.permutation[0] === 1 ? [unary(op, transposedMap, transposedMap)] : [];
+      return is2D(op.operands.source) && op.attributes.permutation[0] === 1
+        ? [unary(op, transposedMap, transposedMap)]
+        : [];
     case 'vector.shape_cast':
-      return sameItems(flatShapeOf(op.operands.source), flatShapeOf(at(op.results, 0))) ? [alike(at(op.results, 0), [op.operands.source])] : [];
+      return sameItems(flatShapeOf(op.operands.source), flatShapeOf(at(op.results, 0)))
+        ? [alike(at(op.results, 0), [op.operands.source])]
+        : [];
     case 'arith.constant':
       return op.attributes.value.length === 1 && op.results[0]?.type.kind === 'vector' ? [generator(op)] : [];
     case 'vector.broadcast':
@@ -136,6 +154,13 @@ export function mapRulesOf(op: Op): MapRule[] {
     default:
       return tiesOf(op)
         .filter((group) => group.length > 0)
-        .map((group) => alike(group.find(({ type }) => type.kind === 'tile') ?? group.find((value) => op.results.includes(value)) ?? at(group, 0), group));
+        .map((group) =>
+          alike(
+            group.find(({ type }) => type.kind === 'tile') ??
+              group.find((value) => op.results.includes(value)) ??
+              at(group, 0),
+            group,
+          ),
+        );
   }
 }

@@ -16,7 +16,8 @@ interface Purpose {
   readonly element: ElementType;
 }
 
-const isMatrix = ({ type }: Value): boolean => shapeOf(type).length === 2 && !(type.kind === 'tile' && (type.innerBlocks ?? type.scattered));
+const isMatrix = ({ type }: Value): boolean =>
+  shapeOf(type).length === 2 && !(type.kind === 'tile' && (type.innerBlocks ?? type.scattered));
 
 /** Whether the op is the same on blocked values as on plain ones. */
 function isIndifferent(op: Op): boolean {
@@ -71,17 +72,25 @@ class Blocker extends Rewriter {
 
   protected rewrite(op: Op): readonly Value[] {
     if (isIndifferent(op)) return this.copy(op);
-    const plain = (value: Value): Value => (isMatrix(value) ? reblock(this.builder, this.now(value), undefined) : this.now(value));
+    const plain = (value: Value): Value =>
+      isMatrix(value) ? reblock(this.builder, this.now(value), undefined) : this.now(value);
     const blocked = this.inBlocks(op);
     const results = blocked ? [blocked] : this.copy(op, { use: plain, type: op.results[0]?.type });
-    return op.results.map((old, position) => (isMatrix(old) ? reblock(this.builder, at(results, position), this.blocksOf(old)) : at(results, position)));
+    return op.results.map((old, position) =>
+      isMatrix(old) ? reblock(this.builder, at(results, position), this.blocksOf(old)) : at(results, position),
+    );
   }
 
   /** Nothing if the value does not divide into whole fragments. It then stays 2D, and the emitter pads it. */
   private blocksOf(value: Value, purpose = this.purposes.get(this.leaderOf(value))): Pair | undefined {
     if (!isMatrix(value)) return undefined;
     const shape = shapeOf(value.type);
-    const blocks = fragmentShape(this.target, purpose?.role ?? 'c', purpose?.element ?? value.type.element, at(shape, 0));
+    const blocks = fragmentShape(
+      this.target,
+      purpose?.role ?? 'c',
+      purpose?.element ?? value.type.element,
+      at(shape, 0),
+    );
     return blocks.every((size, axis) => at(shape, axis) % size === 0) ? blocks : undefined;
   }
 
@@ -92,14 +101,22 @@ class Blocker extends Rewriter {
     if (op.name === 'xetile.reduction' && op.attributes.reduction_size === undefined) {
       const [axis, other] = op.attributes.reduction_dims;
       if (axis === undefined || other !== undefined || !this.blocksOf(op.operands.source)) return undefined;
-      return builder.value(op.name, { source: this.now(op.operands.source) }, { attributes: { ...op.attributes, reduction_dims: [axis, axis + 2] } });
+      return builder.value(
+        op.name,
+        { source: this.now(op.operands.source) },
+        { attributes: { ...op.attributes, reduction_dims: [axis, axis + 2] } },
+      );
     }
     if (op.name === 'xetile.broadcast' && op.attributes.broadcast_size === undefined) {
       const [axis, other] = op.attributes.broadcast_dim;
       const blocks = this.blocksOf(at(op.results, 0));
       if (axis === undefined || other !== undefined || !blocks) return undefined;
       const source = reblock(builder, this.now(op.operands.source), axis === 0 ? [1, blocks[1]] : [blocks[0], 1]);
-      return builder.value(op.name, { source }, { attributes: { broadcast_dim: [axis, axis + 2] }, type: this.typesFor(at(op.results, 0))[0] });
+      return builder.value(
+        op.name,
+        { source },
+        { attributes: { broadcast_dim: [axis, axis + 2] }, type: this.typesFor(at(op.results, 0))[0] },
+      );
     }
     return undefined;
   }
@@ -107,7 +124,8 @@ class Blocker extends Rewriter {
   private product({ operands, results }: Op<'xetile.tile_mma'>): Value | undefined {
     const { builder } = this;
     const result = at(results, 0);
-    const blocksAs = (value: Value, role: Role): Pair | undefined => this.blocksOf(value, { role, element: value.type.element });
+    const blocksAs = (value: Value, role: Role): Pair | undefined =>
+      this.blocksOf(value, { role, element: value.type.element });
     const [blocksA, blocksB, blocksC] = [blocksAs(operands.a, 'a'), blocksAs(operands.b, 'b'), blocksAs(result, 'c')];
     if (!blocksA || !blocksB || !blocksC) return undefined;
     const a = reblock(builder, this.now(operands.a), blocksA);

@@ -1,4 +1,5 @@
 import { allOps, type Func, type Op } from '../ir/nodes';
+import { tellsSubgroupsApart } from '../ir/ops/gpu';
 import { mappedSubgroups } from '../ir/wg-maps';
 import { getTarget, type Target } from '../target/targets';
 import { blockForRegisters } from './block-for-registers';
@@ -41,7 +42,7 @@ const ANY_TARGET = getTarget('generic');
 /** Whether it matters to this op that there are several subgroups. */
 function isPerSubgroup(op: Op): boolean {
   if (op.name === 'xetile.atomic_rmw') return !op.operands.tile.type.wgMap;
-  return ['gpu.subgroup_id', 'gpu.thread_id', 'gpu.global_id', 'gpu.block_dim'].includes(op.name);
+  return tellsSubgroupsApart(op);
 }
 
 /** The emulator runs a workgroup's values whole, unless its subgroups also work on their own. */

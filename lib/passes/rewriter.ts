@@ -30,7 +30,14 @@ export abstract class Rewriter {
 
   run(func: Func): Func {
     this.builder.location = func.location;
-    return { ...func, body: this.rewriteRegion(func.body, (value) => this.pieces(value), () => this.prologue?.()) };
+    return {
+      ...func,
+      body: this.rewriteRegion(
+        func.body,
+        (value) => this.pieces(value),
+        () => this.prologue?.(),
+      ),
+    };
   }
 
   protected pieces(value: Value): readonly Value[] {
@@ -42,7 +49,10 @@ export abstract class Rewriter {
     return at(this.pieces(value), 0);
   }
 
-  protected copy(op: Op, { attributes = op.attributes, use = (value) => this.pieces(value), type }: Changes = {}): readonly Value[] {
+  protected copy(
+    op: Op,
+    { attributes = op.attributes, use = (value) => this.pieces(value), type }: Changes = {},
+  ): readonly Value[] {
     const definition = definitionOf(op.name);
     const operands = Object.fromEntries(
       Object.entries(definition.operands).map(([name, { arity }]) => {
@@ -50,9 +60,15 @@ export abstract class Rewriter {
         return [name, arity === 'many' ? group : group[0]];
       }),
     );
-    const regions = op.regions.map((region) => this.rewriteRegion(region, (value, position) => use(value, position, region)));
-    const stated = typeof definition.results === 'function' ? undefined : [type ?? at(this.typesFor(at(op.results, 0)), 0)];
-    return this.builder.addGeneric({ name: op.name, operands, attributes, regions, foreignAttributes: op.foreignAttributes }, stated);
+    const regions = op.regions.map((region) =>
+      this.rewriteRegion(region, (value, position) => use(value, position, region)),
+    );
+    const stated =
+      typeof definition.results === 'function' ? undefined : [type ?? at(this.typesFor(at(op.results, 0)), 0)];
+    return this.builder.addGeneric(
+      { name: op.name, operands, attributes, regions, foreignAttributes: op.foreignAttributes },
+      stated,
+    );
   }
 
   /** Rewrites a block's ops into the block that is being built. */
@@ -65,7 +81,11 @@ export abstract class Rewriter {
     this.builder.location = location;
   }
 
-  protected rewriteRegion(block: Block, use: (value: Value, position: number) => Value | readonly Value[], start?: () => void): Block {
+  protected rewriteRegion(
+    block: Block,
+    use: (value: Value, position: number) => Value | readonly Value[],
+    start?: () => void,
+  ): Block {
     const argumentTypes = block.arguments.flatMap((value) => this.typesFor(value));
     return this.builder.block(argumentTypes, (blockArguments) => {
       this.replace(block.arguments, blockArguments);

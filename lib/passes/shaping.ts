@@ -10,7 +10,8 @@ export function apply(builder: Builder, name: BinaryOp, lhs: Value, rhs: Value |
   return builder.value(name, { lhs, rhs: typeof rhs === 'number' ? builder.index(rhs) : rhs });
 }
 
-export const isIdentity = (permutation: readonly number[]): boolean => permutation.every((axis, position) => axis === position);
+export const isIdentity = (permutation: readonly number[]): boolean =>
+  permutation.every((axis, position) => axis === position);
 
 export function reshape(builder: Builder, source: Value, shape: Shape): Value {
   if (sameItems(shapeOf(source.type), shape)) return source;
@@ -19,7 +20,11 @@ export function reshape(builder: Builder, source: Value, shape: Shape): Value {
 
 export function permute(builder: Builder, source: Value, permutation: readonly number[]): Value {
   if (isIdentity(permutation)) return source;
-  return builder.value(permutation.length === 2 ? 'xetile.transpose' : 'vector.transpose', { source }, { attributes: { permutation } });
+  return builder.value(
+    permutation.length === 2 ? 'xetile.transpose' : 'vector.transpose',
+    { source },
+    { attributes: { permutation } },
+  );
 }
 
 /** As `vector.broadcast`, but with the XeTile op where that can do it. */
@@ -39,13 +44,24 @@ export function countAlong(builder: Builder, shape: Shape, axis: number, first: 
   const length = [at(shape, axis)];
   const steps = builder.value('vector.step', {}, { type: vectorType(length, 'index') });
   const counted = apply(builder, 'arith.addi', steps, stretch(builder, first, length));
-  return stretch(builder, reshape(builder, counted, shape.map((size, other) => (other === axis ? size : 1))), shape);
+  return stretch(
+    builder,
+    reshape(
+      builder,
+      counted,
+      shape.map((size, other) => (other === axis ? size : 1)),
+    ),
+    shape,
+  );
 }
 
 /** A 2D or blocked vector, in blocks of this shape or in none. */
 export function reblock(builder: Builder, value: Value, blocks: Pair | undefined): Value {
   const current = shapeOf(value.type).slice(2);
   if (sameItems(current, blocks ?? [])) return value;
-  const source = current.length > 0 ? builder.value('xetile.tile_unpack', { source: value }, { attributes: { inner_blocks: current } }) : value;
+  const source =
+    current.length > 0
+      ? builder.value('xetile.tile_unpack', { source: value }, { attributes: { inner_blocks: current } })
+      : value;
   return blocks ? builder.value('xetile.tile_pack', { source }, { attributes: { inner_blocks: blocks } }) : source;
 }

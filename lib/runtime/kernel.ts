@@ -5,7 +5,7 @@ import { ELEMENTS } from '../ir/elements';
 import { at, invalidArgument, XeTileError } from '../ir/error';
 import { allOps, type Func } from '../ir/nodes';
 import { elementCount, type MemRefType, type Shape, stridesOf } from '../ir/types';
-import { inferWgMaps } from '../ir/wg-maps';
+import { mappedSubgroups } from '../ir/wg-maps';
 import { encode } from '../oplist/encode';
 import { lowerForCpu, lowerForGpu } from '../passes/pipeline';
 import { getTarget, requireCompilable, type TargetName } from '../target/targets';
@@ -77,7 +77,7 @@ export class Kernel<Arguments extends readonly LaunchArgument[] = LaunchArgument
   /** @internal */
   constructor(func: Func) {
     this.#func = func;
-    this.#mappedSubgroups = inferWgMaps(func).subgroups;
+    this.#mappedSubgroups = mappedSubgroups(func);
     this.#writes = writtenParameters(func);
     this.#checkArguments = argumentChecker(func);
   }
@@ -165,7 +165,7 @@ export class Kernel<Arguments extends readonly LaunchArgument[] = LaunchArgument
     if (!program) {
       const lowered = target ? lowerForGpu(this.#func, getTarget(target)) : lowerForCpu(this.#func);
       const locate: LocateOp = (ordinal) => allOps(lowered.body)[ordinal]?.location;
-      const runsWhole = !target && inferWgMaps(lowered).subgroups !== undefined;
+      const runsWhole = !target && mappedSubgroups(lowered) !== undefined;
       program = { handle: native((addon) => addon.decode(encode(lowered)), locate), locate, runsWhole };
       this.#programs.set(target, program);
     }

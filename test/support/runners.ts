@@ -1,21 +1,18 @@
-// Every way to run a kernel: on each device, and on the CPU as each pass leaves it.
+// Every way to run a kernel: on each device, and on the CPU as each stage of the passes leaves it.
 import { Kernel } from '../../lib';
 import { verifyKernel } from '../../lib/ir/verify-kernel';
-import { blockForRegisters } from '../../lib/passes/block-for-registers';
-import { workgroupToSubgroup } from '../../lib/passes/workgroup-to-subgroup';
+import { lowerToStage, type Stage } from '../../lib/passes/pipeline';
 import { getTarget } from '../../lib/target/targets';
 import { DEVICES } from './devices';
 import { onDevice, type Runner } from './kernel-case';
 
-type Func = Kernel['func'];
-
 /** `subgroups` must be given, since a distributed kernel has no wg_map left to tell it. */
-function afterPasses(name: string, lower: (func: Func) => Func, subgroups: number): Runner {
+function atStage(stage: Stage, subgroups: number): Runner {
   return {
-    name,
+    name: stage,
     device: 'cpu',
     launch(built, grid, args) {
-      const lowered = lower(built.func);
+      const lowered = lowerToStage(built.func, stage, getTarget('bmg'));
       verifyKernel(lowered);
       return new Kernel(lowered).launch({ grid, subgroups }, ...args);
     },
@@ -24,6 +21,6 @@ function afterPasses(name: string, lower: (func: Func) => Func, subgroups: numbe
 
 export const allRunners = (subgroups = 1): Runner[] => [
   ...DEVICES.map(onDevice),
-  afterPasses('distributed', workgroupToSubgroup, subgroups),
-  afterPasses('blocked', (func) => blockForRegisters(workgroupToSubgroup(func), getTarget('bmg')), subgroups),
+  atStage('subgroup', subgroups),
+  atStage('blocked', subgroups),
 ];

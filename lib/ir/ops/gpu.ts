@@ -5,6 +5,9 @@ import { INDEX, NBARRIER } from '../types';
 
 export const DIMENSIONS = ['x', 'y', 'z'] as const;
 
+export const tellsSubgroupsApart = ({ name }: { readonly name: string }): boolean =>
+  ['gpu.subgroup_id', 'gpu.thread_id', 'gpu.global_id', 'gpu.block_dim'].includes(name);
+
 const alongAxis = (opcode: number, summary: string) =>
   defineOp({ opcode, summary, operands: {}, attributes: { dimension: choice(DIMENSIONS) }, results: () => [INDEX] });
 

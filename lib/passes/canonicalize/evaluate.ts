@@ -94,12 +94,18 @@ const ON_FLOATS: Partial<Record<OpName, (lhs: number, rhs: number, resultWidth: 
 /** Without NaNs, a predicate's ordered and unordered forms agree, and so only its last two letters matter. */
 function compare(predicate: string, lhs: Literal, rhs: Literal): boolean {
   const relations = { eq: lhs === rhs, ne: lhs !== rhs, lt: lhs < rhs, le: lhs <= rhs, gt: lhs > rhs, ge: lhs >= rhs };
-  return Object.entries(relations).find(([name]) => predicate.endsWith(name))?.[1] ?? ['true', 'ord'].includes(predicate);
+  return (
+    Object.entries(relations).find(([name]) => predicate.endsWith(name))?.[1] ?? ['true', 'ord'].includes(predicate)
+  );
 }
 
 function bitsOf(value: Literal, element: ElementType): Bits {
   const { bits } = ELEMENTS[element];
-  return { signed: BigInt.asIntN(bits, BigInt(value)), unsigned: BigInt.asUintN(bits, BigInt(value)), width: BigInt(bits) };
+  return {
+    signed: BigInt.asIntN(bits, BigInt(value)),
+    unsigned: BigInt.asUintN(bits, BigInt(value)),
+    width: BigInt(bits),
+  };
 }
 
 function compute(op: Op, operands: readonly Literal[]): Raw | Raw[] | undefined {
@@ -122,6 +128,8 @@ export function evaluate(op: Op, operands: readonly Literal[]): Literal[] | unde
   if (raw === undefined || Number.isNaN(raw)) return undefined;
   return [raw].flat().map((value, position) => {
     const { element } = at(op.results, position).type;
-    return isFloat(element) && typeof value !== 'boolean' ? roundFloat(value, element) : wrapInteger(BigInt(value), element);
+    return isFloat(element) && typeof value !== 'boolean'
+      ? roundFloat(value, element)
+      : wrapInteger(BigInt(value), element);
   });
 }

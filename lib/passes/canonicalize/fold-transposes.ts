@@ -23,7 +23,8 @@ function findTransposedChains(func: Func): Set<Value> {
       const leader = leaderOf(value);
       if (leader.type.kind !== 'tile') continue;
       const mayTurn = isTile(value)
-        ? op.regions.length > 0 || ['xetile.load_tile', 'xetile.prefetch_tile', 'xetile.update_tile_offset'].includes(op.name)
+        ? op.regions.length > 0 ||
+          ['xetile.load_tile', 'xetile.prefetch_tile', 'xetile.update_tile_offset'].includes(op.name)
         : // A map on just one of the two would become, or stop being, a stated map of the result.
           op.name === 'xetile.transpose' && !op.attributes.map === !leader.type.wgMap;
       if (!mayTurn || leader.type.innerBlocks) chains.delete(leader);
@@ -58,7 +59,11 @@ class TransposeFolder extends Rewriter {
     let source = this.now(op.operands.source);
     if (source.type.kind === 'memref' && sizes.length === 0) {
       const permutation = swapLastTwo([...offsets.keys()]);
-      source = builder.value('memref.transpose', { source }, { attributes: { permutation }, type: transposedLayout(source.type, permutation) });
+      source = builder.value(
+        'memref.transpose',
+        { source },
+        { attributes: { permutation }, type: transposedLayout(source.type, permutation) },
+      );
     }
     const operands = { source, offsets: swapped(offsets), sizes: swapped(sizes), strides: swapped(strides) };
     return builder.add(op.name, operands, { type: at(this.typesFor(at(op.results, 0)), 0) });

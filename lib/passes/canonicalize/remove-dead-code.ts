@@ -32,7 +32,11 @@ function isObservable(op: Op, isConstant: (value: Value) => boolean): boolean {
 const carriesSeparately = (op: Op): op is Op<'scf.for' | 'scf.if'> => op.name === 'scf.for' || op.name === 'scf.if';
 
 /** From each op and value to those that it cannot do without. */
-function dependenciesOf(block: Block, parent: Op | undefined, needs = new Map<Op | Value, (Op | Value | undefined)[]>()) {
+function dependenciesOf(
+  block: Block,
+  parent: Op | undefined,
+  needs = new Map<Op | Value, (Op | Value | undefined)[]>(),
+) {
   for (const op of block.ops) {
     const carried = carriesSeparately(op) ? (definitionOf(op.name).ties?.(op) ?? []) : [];
     const inputs = op.name === 'scf.for' ? [op.operands.lower, op.operands.upper, op.operands.step] : operandsOf(op);
@@ -51,7 +55,9 @@ function dependenciesOf(block: Block, parent: Op | undefined, needs = new Map<Op
 export function removeDeadCode(func: Func): Func {
   const definers = definersOf(func);
   const needs = dependenciesOf(func.body, undefined);
-  const live = new Set<Op | Value>(allOps(func.body).filter((op) => isObservable(op, (value) => splatOf(definers.get(value)) !== undefined)));
+  const live = new Set<Op | Value>(
+    allOps(func.body).filter((op) => isObservable(op, (value) => splatOf(definers.get(value)) !== undefined)),
+  );
   // A set's iterator reaches what is added on the way.
   for (const item of live) for (const needed of needs.get(item) ?? []) if (needed) live.add(needed);
 
@@ -64,7 +70,9 @@ export function removeDeadCode(func: Func): Func {
       yields: keep(region.yields),
     }));
     const swept = { regions, results: keep(op.results) };
-    return op.name === 'scf.if' ? { ...op, ...swept } : { ...op, ...swept, operands: { ...op.operands, initial: keep(op.operands.initial) } };
+    return op.name === 'scf.if'
+      ? { ...op, ...swept }
+      : { ...op, ...swept, operands: { ...op.operands, initial: keep(op.operands.initial) } };
   };
   const sweepBlock = (block: Block): Block => ({ ...block, ops: block.ops.filter((op) => live.has(op)).map(sweepOp) });
   return { ...func, body: sweepBlock(func.body) };

@@ -82,7 +82,8 @@ class Simplifier extends Rewriter {
     if (op.regions.length > 0 || definitionOf(op.name).effect) return this.noted(this.copy(op));
 
     const constants = this.fold(op);
-    if (constants) return constants.map((value, position) => this.constant(value, at(op.results, position), resultMapOf(op)));
+    if (constants)
+      return constants.map((value, position) => this.constant(value, at(op.results, position), resultMapOf(op)));
     const same = this.equivalentOf(op);
     return same ? [same] : this.once(op, () => this.copy(op));
   }
@@ -92,14 +93,24 @@ class Simplifier extends Rewriter {
   }
 
   /** Makes an op unless its like is in scope. The operands of `op` are old values. */
-  private once(op: Pick<Op, 'name' | 'operands' | 'attributes' | 'results'>, make: () => readonly Value[]): readonly Value[] {
+  private once(
+    op: Pick<Op, 'name' | 'operands' | 'attributes' | 'results'>,
+    make: () => readonly Value[],
+  ): readonly Value[] {
     const numberOf = (value: Value): number | undefined => {
       if (!this.numbers.has(value)) this.numbers.set(value, this.numbers.size);
       return this.numbers.get(value);
     };
-    const operands = Object.keys(op.operands).map((name) => operandGroup(op, name).map((value) => numberOf(this.now(value))));
-    const attributes = Object.keys(definitionOf(op.name).attributes).map((name) => (op.attributes as Record<string, unknown>)[name]);
-    const key = JSON.stringify([op.name, operands, attributes, op.results.map(({ type }) => formatType(type))], exactly);
+    const operands = Object.keys(op.operands).map((name) =>
+      operandGroup(op, name).map((value) => numberOf(this.now(value))),
+    );
+    const attributes = Object.keys(definitionOf(op.name).attributes).map(
+      (name) => (op.attributes as Record<string, unknown>)[name],
+    );
+    const key = JSON.stringify(
+      [op.name, operands, attributes, op.results.map(({ type }) => formatType(type))],
+      exactly,
+    );
     const known = this.scopes.find((scope) => scope.has(key))?.get(key);
     if (known) return known;
 
@@ -117,7 +128,10 @@ class Simplifier extends Rewriter {
   private constant(value: readonly Literal[], result: Value, map: WgMap | undefined): Value {
     const attributes = { value, map };
     const op = { name: 'arith.constant', operands: {}, attributes, results: [result] } as const;
-    return at(this.once(op, () => this.builder.add('arith.constant', {}, { attributes, type: result.type })), 0);
+    return at(
+      this.once(op, () => this.builder.add('arith.constant', {}, { attributes, type: result.type })),
+      0,
+    );
   }
 
   /** The elements of each result, if they are known. */
@@ -139,7 +153,12 @@ class Simplifier extends Rewriter {
     });
     const length = Math.max(...operands.map((elements) => elements.length));
     if (length > MOST_FOLDED_ELEMENTS || operands.some((elements) => elements.length === 0)) return undefined;
-    const folded = Array.from({ length }, (_, n) => evaluate(op, operands.map((elements) => at(elements, n % elements.length))));
+    const folded = Array.from({ length }, (_, n) =>
+      evaluate(
+        op,
+        operands.map((elements) => at(elements, n % elements.length)),
+      ),
+    );
     if (!folded.every((elements) => elements !== undefined)) return undefined;
     return op.results.map((_, position) => folded.map((elements) => at(elements, position)));
   }
@@ -168,11 +187,19 @@ class Simplifier extends Rewriter {
       return condition === undefined ? [] : [now(condition === 0n ? 2 : 1)];
     }
     if (op.name === 'xetile.update_tile_offset') {
-      return sameItems(op.operands.offsets.map((offset) => this.splat(offset)), [0n, 0n]) ? [now(0)] : [];
+      return sameItems(
+        op.operands.offsets.map((offset) => this.splat(offset)),
+        [0n, 0n],
+      )
+        ? [now(0)]
+        : [];
     }
     if (op.name === 'xetile.convert_layout') return [now(0)];
     const inner = op.name in UNDOES ? this.definers.get(now(0)) : undefined;
-    return [...(op.name === 'vector.shape_cast' ? [now(0)] : []), ...(inner && inner.name === UNDOES[op.name] ? operandsOf(inner) : [])];
+    return [
+      ...(op.name === 'vector.shape_cast' ? [now(0)] : []),
+      ...(inner && inner.name === UNDOES[op.name] ? operandsOf(inner) : []),
+    ];
   }
 }
 

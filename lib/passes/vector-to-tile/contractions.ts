@@ -39,17 +39,28 @@ export class Contraction {
     const masked = (side: Side, whenTrue: Value, whenFalse: Value): Value => {
       const type = vectorType(shapeOf(whenTrue.type), 'i1');
       if (type.shape.length === 0) return whenTrue;
-      const condition = builder.value('vector.create_mask', { bounds: this.iterators[side].map((iterator) => at(bounds, iterator)) }, { type });
+      const condition = builder.value(
+        'vector.create_mask',
+        { bounds: this.iterators[side].map((iterator) => at(bounds, iterator)) },
+        { type },
+      );
       return builder.value('arith.select', { condition, whenTrue, whenFalse });
     };
-    const cleared = (side: Side): Value => masked(side, values[side], builder.constant(0, vectorType(shapeOf(values[side].type), values[side].type.element)));
+    const cleared = (side: Side): Value =>
+      masked(
+        side,
+        values[side],
+        builder.constant(0, vectorType(shapeOf(values[side].type), values[side].type.element)),
+      );
     return masked('acc', this.multiplyMatrices(cleared('lhs'), cleared('rhs')), values.acc);
   }
 
   /** The iterators of exactly these sides. */
   private only(...sides: Side[]): Iterators {
     const all: Side[] = ['lhs', 'rhs', 'acc'];
-    return [...this.sizes.keys()].filter((iterator) => all.every((side) => this.iterators[side].includes(iterator) === sides.includes(side)));
+    return [...this.sizes.keys()].filter((iterator) =>
+      all.every((side) => this.iterators[side].includes(iterator) === sides.includes(side)),
+    );
   }
 
   private sizesOf(iterators: Iterators): Shape {
@@ -57,30 +68,48 @@ export class Contraction {
   }
 
   private reorder(value: Value, from: Iterators, to: Iterators): Value {
-    return permute(this.builder, value, to.map((iterator) => from.indexOf(iterator)));
+    return permute(
+      this.builder,
+      value,
+      to.map((iterator) => from.indexOf(iterator)),
+    );
   }
 
   private multiplyMatrices(lhs: Value, rhs: Value): Value {
     const { builder, iterators } = this;
     const { acc } = this.values;
-    const [batch, m, n, k] = [this.only('lhs', 'rhs', 'acc'), this.only('lhs', 'acc'), this.only('rhs', 'acc'), this.only('lhs', 'rhs')];
+    const [batch, m, n, k] = [
+      this.only('lhs', 'rhs', 'acc'),
+      this.only('lhs', 'acc'),
+      this.only('rhs', 'acc'),
+      this.only('lhs', 'rhs'),
+    ];
     const asMatrices = (side: Side, value: Value, rows: Iterators, columns: Iterators): Value => {
       const groups = batch.length > 0 ? [batch, rows, columns] : [rows, columns];
       const shape = groups.map((group) => elementCount(this.sizesOf(group)));
-      return value.type.kind === 'scalar' ? stretch(builder, value, shape) : reshape(builder, this.reorder(value, iterators[side], groups.flat()), shape);
+      return value.type.kind === 'scalar'
+        ? stretch(builder, value, shape)
+        : reshape(builder, this.reorder(value, iterators[side], groups.flat()), shape);
     };
     const [left, right] = [asMatrices('lhs', lhs, m, k), asMatrices('rhs', rhs, k, n)];
-    const multiply = (a: Value, b: Value, c: Value): Value => builder.value('xetile.tile_mma', { a, b, c }, { type: c.type });
+    const multiply = (a: Value, b: Value, c: Value): Value =>
+      builder.value('xetile.tile_mma', { a, b, c }, { type: c.type });
 
     let sums = asMatrices('acc', acc, m, n);
     if (batch.length === 0) sums = multiply(left, right, sums);
     for (let position = 0; batch.length > 0 && position < at(shapeOf(sums.type), 0); position++) {
       const attributes = { static_position: [position] };
       const one = (source: Value): Value => builder.value('vector.extract', { source }, { attributes });
-      sums = builder.value('vector.insert', { value: multiply(one(left), one(right), one(sums)), destination: sums }, { attributes });
+      sums = builder.value(
+        'vector.insert',
+        { value: multiply(one(left), one(right), one(sums)), destination: sums },
+        { attributes },
+      );
     }
     const order = [...batch, ...m, ...n];
-    return order.length === 0 ? reshapeLike(builder, sums, acc) : this.reorder(reshape(builder, sums, this.sizesOf(order)), order, iterators.acc);
+    return order.length === 0
+      ? reshapeLike(builder, sums, acc)
+      : this.reorder(reshape(builder, sums, this.sizesOf(order)), order, iterators.acc);
   }
 
   private multiplyAndReduce(mask: Value | undefined): Value {
@@ -99,7 +128,11 @@ export class Contraction {
       }
       const has = (iterator: number): boolean => iterators[side].includes(iterator);
       const shape = order.map((iterator) => (has(iterator) ? at(this.sizes, iterator) : 1));
-      return stretch(builder, reshape(builder, this.reorder(operand, iterators[side], order.filter(has)), shape), space.shape);
+      return stretch(
+        builder,
+        reshape(builder, this.reorder(operand, iterators[side], order.filter(has)), shape),
+        space.shape,
+      );
     };
     let terms = builder.value(combiningOp('mul', element), { lhs: spread('lhs'), rhs: spread('rhs') });
     if (mask) {

@@ -21,7 +21,9 @@ class VectorLowering extends Rewriter {
 
   /** The ops that stand for a mapped one have no maps of their own, so they cannot contradict any. */
   private under(map: WgMap | undefined, source: Value): Value {
-    return map ? this.builder.value('xetile.convert_layout', { source }, { attributes: { wg_map_result: map } }) : source;
+    return map
+      ? this.builder.value('xetile.convert_layout', { source }, { attributes: { wg_map_result: map } })
+      : source;
   }
 
   private lower(op: Op): readonly Value[] | undefined {
@@ -30,12 +32,24 @@ class VectorLowering extends Rewriter {
     switch (op.name) {
       case 'vector.transfer_read': {
         const { source, indices, padding, mask } = op.operands;
-        const transfer = new Transfer(builder, now(source), indices.map(now), op.attributes.axes, shapeOf(resultType(op)));
+        const transfer = new Transfer(
+          builder,
+          now(source),
+          indices.map(now),
+          op.attributes.axes,
+          shapeOf(resultType(op)),
+        );
         return [transfer.read(now(padding), splatOf(this.definers.get(padding)), mask && now(mask))];
       }
       case 'vector.transfer_write': {
         const { value, destination, indices, mask } = op.operands;
-        const transfer = new Transfer(builder, now(destination), indices.map(now), op.attributes.axes, value.type.shape);
+        const transfer = new Transfer(
+          builder,
+          now(destination),
+          indices.map(now),
+          op.attributes.axes,
+          value.type.shape,
+        );
         transfer.write(this.under(op.attributes.map, now(value)), mask && now(mask));
         return [];
       }
@@ -54,11 +68,21 @@ class VectorLowering extends Rewriter {
         return [contraction.lower(mask && now(mask), mask && this.boundsOf(this.definers.get(mask)))];
       }
       case 'vector.multi_reduction':
-        return [reduceAxes(builder, op.attributes.kind, now(op.operands.source), op.attributes.reduction_dims, now(op.operands.acc))];
+        return [
+          reduceAxes(
+            builder,
+            op.attributes.kind,
+            now(op.operands.source),
+            op.attributes.reduction_dims,
+            now(op.operands.acc),
+          ),
+        ];
       case 'vector.transpose':
         return [permute(builder, now(op.operands.source), op.attributes.permutation)];
       case 'vector.broadcast':
-        return op.operands.source.type.kind === 'vector' ? [stretch(builder, now(op.operands.source), shapeOf(resultType(op)))] : undefined;
+        return op.operands.source.type.kind === 'vector'
+          ? [stretch(builder, now(op.operands.source), shapeOf(resultType(op)))]
+          : undefined;
       case 'vector.constant_mask':
         return builder.add('vector.create_mask', { bounds: this.boundsOf(op) ?? [] }, { type: at(op.results, 0).type });
       case 'memref.dealloc':
@@ -69,7 +93,8 @@ class VectorLowering extends Rewriter {
   }
 
   private boundsOf(mask: Op | undefined): Value[] | undefined {
-    if (mask?.name === 'vector.constant_mask') return mask.attributes.mask_dim_sizes.map((bound) => this.builder.index(bound));
+    if (mask?.name === 'vector.constant_mask')
+      return mask.attributes.mask_dim_sizes.map((bound) => this.builder.index(bound));
     return mask?.name === 'vector.create_mask' ? mask.operands.bounds.map((bound) => this.now(bound)) : undefined;
   }
 }

@@ -8,16 +8,28 @@ import { permute, reshape } from '../shaping';
 /** A vector in the shape of `like`, which may be a scalar if it has one element. */
 export function reshapeLike(builder: Builder, source: Value, like: Value): Value {
   if (like.type.kind !== 'scalar') return reshape(builder, source, shapeOf(like.type));
-  return builder.value('vector.extract', { source }, { attributes: { static_position: shapeOf(source.type).map(() => 0) } });
+  return builder.value(
+    'vector.extract',
+    { source },
+    { attributes: { static_position: shapeOf(source.type).map(() => 0) } },
+  );
 }
 
 /** `vector.multi_reduction` as an `xetile.reduction` on a 2D view in which the reduced axes are one run. */
-export function reduceAxes(builder: Builder, kind: CombiningKind, vector: Value, axes: readonly number[], acc: Value): Value {
+export function reduceAxes(
+  builder: Builder,
+  kind: CombiningKind,
+  vector: Value,
+  axes: readonly number[],
+  acc: Value,
+): Value {
   const all = [...shapeOf(vector.type).keys()];
   const reduced = all.filter((axis) => axes.includes(axis));
   const first = reduced[0] ?? all.length;
   const areAdjacent = reduced.every((axis, position) => axis === first + position);
-  const source = areAdjacent ? vector : permute(builder, vector, [...all.filter((axis) => !axes.includes(axis)), ...reduced]);
+  const source = areAdjacent
+    ? vector
+    : permute(builder, vector, [...all.filter((axis) => !axes.includes(axis)), ...reduced]);
 
   const shape = shapeOf(source.type);
   const start = areAdjacent ? first : all.length - reduced.length;

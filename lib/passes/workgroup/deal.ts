@@ -45,7 +45,9 @@ export class Deal {
     const subgroups = [...Array(elementCount(this.map.sgLayout)).keys()];
     const share = (deal: Deal, axis: Axis): number[] => {
       const columns = deal.map.sgLayout[1];
-      const firstChunks = subgroups.map((id) => (axis === 0 ? Math.floor(id / columns) : id % columns) % deal.chunks(axis));
+      const firstChunks = subgroups.map(
+        (id) => (axis === 0 ? Math.floor(id / columns) : id % columns) % deal.chunks(axis),
+      );
       return [deal.map.sgData[axis], deal.rounds(axis), ...firstChunks];
     };
     return AXES.every((axis) => sameItems(share(this, axis), share(other, otherAxes[axis])));

@@ -52,15 +52,26 @@ class MapWriter extends Rewriter {
     const demands = map ? demandsOf(op, rule, map) : [];
     // One value may be both A and B of a product, and need a map for each.
     return (value, _, operand) =>
-      op.name === 'xetile.tile_mma' && rule ? demands[['a', 'b', 'c'].indexOf(operand as string)]?.[1] : demands.find(([other]) => other === value)?.[1];
+      op.name === 'xetile.tile_mma' && rule
+        ? demands[['a', 'b', 'c'].indexOf(operand as string)]?.[1]
+        : demands.find(([other]) => other === value)?.[1];
   }
 
   private converted(value: Value, needed: WgMap | undefined): Value {
     const has = this.mapOf(value);
     if (!needed || value.type.kind !== 'vector' || (has && sameMap(has, needed))) return this.now(value);
     const splat = splatOf(this.definers.get(value));
-    if (splat !== undefined) return this.builder.value('arith.constant', {}, { attributes: { value: [splat], map: needed }, type: value.type });
-    return this.builder.value('xetile.convert_layout', { source: this.now(value) }, { attributes: { wg_map_result: needed, wg_map_source: has } });
+    if (splat !== undefined)
+      return this.builder.value(
+        'arith.constant',
+        {},
+        { attributes: { value: [splat], map: needed }, type: value.type },
+      );
+    return this.builder.value(
+      'xetile.convert_layout',
+      { source: this.now(value) },
+      { attributes: { wg_map_result: needed, wg_map_source: has } },
+    );
   }
 }
 

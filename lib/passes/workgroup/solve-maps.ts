@@ -28,7 +28,12 @@ function defaultRules(op: Op): MapRule[] {
 
 /** What a rule needs of the other values under `map`. Where it cannot work chunk by chunk, it needs them whole. */
 export function demandsOf(op: Op, rule: Pick<MapRule, 'implies'> | undefined, map: WgMap): (readonly [Value, WgMap])[] {
-  return rule?.implies(map) ?? operandsOf(op).filter(isVector).map((value) => [value, wholeMap(value, map)]);
+  return (
+    rule?.implies(map) ??
+    operandsOf(op)
+      .filter(isVector)
+      .map((value) => [value, wholeMap(value, map)])
+  );
 }
 
 /**

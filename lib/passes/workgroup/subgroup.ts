@@ -33,7 +33,11 @@ export class Subgroup {
       const chunk = deal.replicates(axis) ? apply(builder, 'arith.remui', coordinate, deal.chunks(axis)) : coordinate;
       return apply(builder, 'arith.addi', start, apply(builder, 'arith.muli', chunk, deal.map.sgData[axis]));
     });
-    return deal.pieces().map((round) => AXES.map((axis) => apply(builder, 'arith.addi', at(first, axis), round[axis] * deal.stride(axis))));
+    return deal
+      .pieces()
+      .map((round) =>
+        AXES.map((axis) => apply(builder, 'arith.addi', at(first, axis), round[axis] * deal.stride(axis))),
+      );
   }
 
   /**
@@ -42,12 +46,16 @@ export class Subgroup {
    */
   inOneReplica(deal: Deal, write: () => readonly Value[]): readonly Value[] {
     const { builder } = this;
-    const replicas = AXES.filter((axis) => deal.replicates(axis)).map((axis) => apply(builder, 'arith.divui', this.coordinate(deal, axis), deal.chunks(axis)));
+    const replicas = AXES.filter((axis) => deal.replicates(axis)).map((axis) =>
+      apply(builder, 'arith.divui', this.coordinate(deal, axis), deal.chunks(axis)),
+    );
     if (replicas.length === 0) return write();
     const lhs = replicas.reduce((sum, replica) => apply(builder, 'arith.addi', sum, replica));
     const condition = builder.value('arith.cmpi', { lhs, rhs: builder.index(0) }, { attributes: { predicate: 'eq' } });
     const owner = builder.block([], write);
-    const others = builder.block([], () => typesOf(owner.yields).map((type) => builder.constant(0, type as NumericType)));
+    const others = builder.block([], () =>
+      typesOf(owner.yields).map((type) => builder.constant(0, type as NumericType)),
+    );
     return builder.add('scf.if', { condition }, { regions: [owner, others] });
   }
 
@@ -57,7 +65,8 @@ export class Subgroup {
     const { element } = at(pieces, 0).type;
     this.slmBytesUsed = Math.max(this.slmBytesUsed, elementCount(from.shape) * byteSize(element));
     const matrix = (shape: Pair): MemRefType => ({ kind: 'memref', shape, element, inSlm: true });
-    const view = (shape: Pair): Value => builder.value('memref.view', { source: this.buffer(), shift: builder.index(0) }, { type: matrix(shape) });
+    const view = (shape: Pair): Value =>
+      builder.value('memref.view', { source: this.buffer(), shift: builder.index(0) }, { type: matrix(shape) });
     const tiles = (source: Value, deal: Deal, columnMajor: boolean): Value[] => {
       const type: TileType = { kind: 'tile', shape: deal.map.sgData, element, inSlm: true, columnMajor };
       return this.corners(deal).map((offsets) => builder.value('xetile.init_tile', { source, offsets }, { type }));
@@ -66,10 +75,18 @@ export class Subgroup {
     // All exchanges share one buffer, so the last one's readers must be done.
     builder.add('gpu.barrier', {});
     const written = view(from.shape);
-    this.inOneReplica(from, () => tiles(written, from, false).flatMap((tile, n) => builder.add('xetile.store_tile', { tile, value: at(pieces, n) })));
+    this.inOneReplica(from, () =>
+      tiles(written, from, false).flatMap((tile, n) =>
+        builder.add('xetile.store_tile', { tile, value: at(pieces, n) }),
+      ),
+    );
     builder.add('gpu.barrier', {});
     const read = transposes
-      ? builder.value('memref.transpose', { source: written }, { attributes: { permutation: [1, 0] }, type: transposedLayout(matrix(from.shape), [1, 0]) })
+      ? builder.value(
+          'memref.transpose',
+          { source: written },
+          { attributes: { permutation: [1, 0] }, type: transposedLayout(matrix(from.shape), [1, 0]) },
+        )
       : view(to.shape);
     return tiles(read, to, transposes).map((tile) => builder.value('xetile.load_tile', { tile }));
   }

@@ -10,10 +10,12 @@ class Unblocker extends Rewriter {
   }
 
   protected rewrite(op: Op): readonly Value[] {
-    const isAccess = op.name === 'xetile.load_tile' || op.name === 'xetile.store_tile' || op.name === 'xetile.atomic_rmw';
+    const isAccess =
+      op.name === 'xetile.load_tile' || op.name === 'xetile.store_tile' || op.name === 'xetile.atomic_rmw';
     const blocks = isAccess ? op.operands.tile.type.innerBlocks : undefined;
     if (!blocks) return this.copy(op);
-    const use = (value: Value): Value => (value.type.kind === 'vector' ? reblock(this.builder, this.now(value), undefined) : this.now(value));
+    const use = (value: Value): Value =>
+      value.type.kind === 'vector' ? reblock(this.builder, this.now(value), undefined) : this.now(value);
     const results = this.copy(op, { use });
     return results.length === 0 ? [] : [reblock(this.builder, at(results, 0), blocks)];
   }

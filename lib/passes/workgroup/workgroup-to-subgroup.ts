@@ -8,6 +8,7 @@ import { Rewriter } from '../rewriter';
 import { apply, countAlong, permute, reshape } from '../shaping';
 import { AXES, Deal } from './deal';
 import { inferWgMaps } from './infer-wg-maps';
+import { orderAccesses } from './order-accesses';
 import { solveMaps } from './solve-maps';
 import { Subgroup } from './subgroup';
 
@@ -42,7 +43,8 @@ class Distributor extends Rewriter {
     const deal = this.dealOf(value);
     if (!deal) return [value.type];
     const shape = deal.map.sgData;
-    const piece = value.type.kind === 'tile' ? { ...value.type, shape, wgMap: undefined } : vectorType(shape, value.type.element);
+    const piece =
+      value.type.kind === 'tile' ? { ...value.type, shape, wgMap: undefined } : vectorType(shape, value.type.element);
     return deal.pieces().map(() => piece);
   }
 
@@ -82,7 +84,10 @@ class Distributor extends Rewriter {
   private onPieces(op: Op, deal: Deal): Value[] {
     const attributes = withoutMaps(op);
     // Once the chunk is known, its type says how far an axis of size 1 stretches.
-    if (op.name === 'xetile.broadcast' && op.attributes.broadcast_dim.every((axis) => op.operands.source.type.shape[axis] === 1)) {
+    if (
+      op.name === 'xetile.broadcast' &&
+      op.attributes.broadcast_dim.every((axis) => op.operands.source.type.shape[axis] === 1)
+    ) {
       attributes.broadcast_size = undefined;
     }
     const inRound = (round: Pair) => (value: Value) => at(this.pieces(value), this.dealOf(value)?.pieceFor(round) ?? 0);
@@ -93,11 +98,14 @@ class Distributor extends Rewriter {
   /** Every subgroup computes the whole result from whole operands, and keeps its share. */
   private onWholeValues(op: Op): Value[] {
     const { builder } = this;
-    const use = (value: Value): Value => (value.type.kind === 'vector' ? reshape(builder, this.now(value), value.type.shape) : this.now(value));
+    const use = (value: Value): Value =>
+      value.type.kind === 'vector' ? reshape(builder, this.now(value), value.type.shape) : this.now(value);
     const results = this.copy(op, { attributes: withoutMaps(op), use, type: op.results[0]?.type });
     return op.results.flatMap((old, position) => {
       const [result, deal] = [at(results, position), this.dealOf(old)];
-      return deal ? this.moved([reshape(builder, result, deal.shape)], new Deal(deal.shape, wholeMap(old, deal.map)), deal) : [result];
+      return deal
+        ? this.moved([reshape(builder, result, deal.shape)], new Deal(deal.shape, wholeMap(old, deal.map)), deal)
+        : [result];
     });
   }
 
@@ -111,15 +119,21 @@ class Distributor extends Rewriter {
   private initTile(op: Op<'xetile.init_tile'>, deal: Deal): Value[] {
     const origin = op.operands.offsets.slice(-2).map((offset) => this.now(offset));
     const rowAxis = op.operands.offsets.length - 2;
-    return this.subgroup.corners(deal, origin).flatMap((corner) =>
-      this.copy(op, { use: (value, position, operand) => (operand === 'offsets' && corner[position - rowAxis]) || this.now(value) }),
-    );
+    return this.subgroup
+      .corners(deal, origin)
+      .flatMap((corner) =>
+        this.copy(op, {
+          use: (value, position, operand) => (operand === 'offsets' && corner[position - rowAxis]) || this.now(value),
+        }),
+      );
   }
 
   private transposed(source: Value, deal: Deal): Value[] {
     const [pieces, from] = [this.pieces(source), present(this.dealOf(source))];
     if (!deal.matches(from, [1, 0])) return this.subgroup.exchange(pieces, from, deal, true);
-    return deal.pieces().map(([down, across]) => permute(this.builder, at(pieces, from.pieceFor([across, down])), [1, 0]));
+    return deal
+      .pieces()
+      .map(([down, across]) => permute(this.builder, at(pieces, from.pieceFor([across, down])), [1, 0]));
   }
 
   private mask(op: Op<'vector.create_mask'>, deal: Deal): Value[] {
@@ -137,9 +151,11 @@ class Distributor extends Rewriter {
 /** Rewrites a kernel on workgroup-wide values as the kernel of one subgroup, on the chunks that `wg_map`s deal it. */
 export function workgroupToSubgroup(original: Func): Func {
   if (mappedSubgroups(original) === undefined) return original;
-  const func = inferWgMaps(original);
+  const func = orderAccesses(inferWgMaps(original));
   const mapOf = solveMaps(func);
-  const used = new Set(allOps(func.body).flatMap((op) => [...operandsOf(op), ...op.regions.flatMap((region) => region.yields)]));
+  const used = new Set(
+    allOps(func.body).flatMap((op) => [...operandsOf(op), ...op.regions.flatMap((region) => region.yields)]),
+  );
   // The buffer for exchanges is allocated before them, so a first run measures it.
   const trial = new Distributor(mapOf, used, AMPLE_SLM_BYTES);
   trial.run(func);
