@@ -5,6 +5,7 @@ export { fromBytes, tensor, zeros } from './runtime/create';
 export { Device } from './runtime/device';
 export { getDevice, listDevices } from './runtime/devices';
 export { Kernel } from './runtime/kernel';
+export { Module, parse } from './runtime/module';
 export { Tensor } from './runtime/tensor';
 
 export type { KernelBuilder, Parameter } from './dsl/kernel';
@@ -17,4 +18,5 @@ export type { CompiledKernel, KernelArgument } from './runtime/compiled-kernel';
 export type { TensorOptions } from './runtime/create';
 export type { DeviceName } from './runtime/device';
 export type { CompileOptions, LaunchOptions } from './runtime/kernel';
+export type { ParseOptions } from './runtime/module';
 export type { TargetName } from './target/targets';

@@ -1,0 +1,2 @@
+export { parseProgram } from './parser';
+export { printKernel, printProgram } from './printer';
