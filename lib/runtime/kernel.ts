@@ -6,6 +6,7 @@ import { at, invalidArgument, XeTileError } from '../ir/error';
 import { allOps, type Func } from '../ir/nodes';
 import { elementCount, type MemRefType, type Shape, stridesOf } from '../ir/types';
 import { mappedSubgroups } from '../ir/wg-maps';
+import { printKernel } from '../mlir';
 import { encode } from '../oplist/encode';
 import { lowerForCpu, lowerForGpu } from '../passes/pipeline';
 import { getTarget, requireCompilable, type TargetName } from '../target/targets';
@@ -153,6 +154,11 @@ export class Kernel<Arguments extends readonly LaunchArgument[] = LaunchArgument
       groupSize: [elementCount(subgroups) * target.subgroupSize, 1, 1],
       subgroupSize: target.subgroupSize,
     };
+  }
+
+  /** The kernel as MLIR text: a whole module, which `parse` reads. */
+  toString(): string {
+    return printKernel(this.#func);
   }
 
   /** The kernel as an op list. */
