@@ -4,8 +4,10 @@ import { FLOAT_PREDICATES, INTEGER_PREDICATES } from '../ir/ops/arith';
 import { DIMENSIONS } from '../ir/ops/gpu';
 import type { Constraint } from '../ir/constraints';
 import { byteSize, ELEMENT_TYPES, ELEMENTS, isFloat } from '../ir/elements';
+import { UNKNOWN_LOCATION } from '../ir/location';
 import { definitionOf, OP_NAMES, type OpName } from '../ir/ops';
 import { MAX_RANK, MAX_SUBGROUPS, MAX_VECTOR_ELEMENTS } from '../ir/type-rules';
+import { scalarType } from '../ir/types';
 import { MAX_NESTING } from '../ir/verify';
 import { DYNAMIC, LITERAL_TAGS, MAGIC, TYPE_KINDS, VERSION } from './format';
 
@@ -18,6 +20,17 @@ const bitMask = (bits: readonly number[]): string =>
 function constraintEntry({ kinds, elements }: Constraint): string {
   const kindMask = bitMask(kinds.map((kind) => TYPE_KINDS.indexOf(kind)).filter((bit) => bit >= 0));
   return `{${kindMask}, ${bitMask(elements.map((element) => ELEMENTS[element].code))}}`;
+}
+
+/** For each result that an elementwise op infers, the operand whose type it has, or -1 if it holds booleans. */
+function resultSources(name: OpName): number[] {
+  const { operands, results, isElementwise } = definitionOf(name);
+  if (!isElementwise || typeof results !== 'function') return [];
+  const probes = Object.keys(operands).map((role) => [role, { type: scalarType('f32') }] as const);
+  const op = { name, operands: Object.fromEntries(probes), attributes: {}, regions: [], results: [] };
+  return results({ ...op, location: UNKNOWN_LOCATION }).map((type) =>
+    probes.findIndex(([, probe]) => probe.type === type),
+  );
 }
 
 function signatureEntry(name: OpName): string {
@@ -35,6 +48,7 @@ function signatureEntry(name: OpName): string {
     `Effect::${pascalCase(effect)}`,
     regions,
     typeof results === 'function' ? '{}' : constraintEntry(results),
+    `{${resultSources(name).join(', ')}}`,
     `{${operandEntries.join(', ')}}`,
     `{${attributeEntries.join(', ')}}`,
   ];
@@ -61,6 +75,7 @@ const BANNER = '// Written by `npm run generate` from lib/ir/ops/. Do not edit.\
 /** The generated files, by their path under native/program/. */
 export function nativeHeaders(): Record<string, string> {
   const elementEntries = ELEMENT_TYPES.map((name) => `{"${name}", ${byteSize(name)}, ${String(isFloat(name))}}`);
+  const elementwise = NATIVE_OPS.filter((name) => definitionOf(name).isElementwise);
   const opcodes = `${BANNER}
 #pragma once
 
@@ -92,6 +107,10 @@ inline constexpr ElementInfo kElements[] = {
 enum class Opcode : uint16_t {
   ${NATIVE_OPS.map((name) => `${enumerator(name)} = ${definitionOf(name).opcode},`).join('\n  ')}
 };
+
+/// Stands after one \`case\` for them all, so that a switch over Opcode can still be checked for a missing op.
+#define XETILE_ELEMENTWISE_OPCODES \\
+  ${elementwise.map((name) => `Opcode::${enumerator(name)}`).join(': \\\n  case ')}
 
 }  // namespace xetile
 `;

@@ -1,6 +1,12 @@
-add_library(xetile_cpu STATIC
-  accumulation.cpp convert.cpp emulator.cpp gemm.cpp matrix.cpp plan_control.cpp plan_products.cpp plan_scalars.cpp
-  plan_tiles.cpp planner.cpp simd/dispatch.cpp)
+set(loops computation.cpp compute_floats.cpp compute_integers.cpp working_types.cpp)
+# GCC vectorises a loop of unknown length only at -O3, and a float's branch or square root only with these.
+set_source_files_properties(${loops} PROPERTIES COMPILE_OPTIONS "-O3;-fno-math-errno;-fno-trapping-math")
+
+add_library(xetile_cpu STATIC ${loops}
+  accumulation.cpp barriers.cpp convert.cpp emulator.cpp frame_layout.cpp gemm.cpp matrix.cpp memref.cpp
+  plan_atomics.cpp plan_control.cpp plan_elementwise.cpp plan_memrefs.cpp plan_products.cpp plan_reductions.cpp
+  plan_scattered.cpp plan_subgroups.cpp plan_tiles.cpp plan_vectors.cpp planner.cpp simd/dispatch.cpp strided_copy.cpp
+  views.cpp)
 target_link_libraries(xetile_cpu PUBLIC xetile_program)
 
 # The primitives are one source, compiled for each instruction set and chosen at run time.

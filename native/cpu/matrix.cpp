@@ -6,21 +6,6 @@
 namespace xetile::cpu {
 namespace {
 
-/// Calls `visit` with a zero of the unsigned type that is as large as `element`.
-template <class Visit>
-void withBitsOf(Element element, const Visit& visit) {
-  switch (byteSize(element)) {
-    case 1:
-      return visit(uint8_t{});
-    case 2:
-      return visit(uint16_t{});
-    case 4:
-      return visit(uint32_t{});
-    default:
-      return visit(uint64_t{});
-  }
-}
-
 template <class T>
 void copyElements(const Matrix& source, const Matrix& destination) {
   for (int64_t row = 0; row < source.rows; ++row) {

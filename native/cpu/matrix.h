@@ -87,6 +87,21 @@ inline int64_t wrappingAdd(int64_t left, int64_t right) {
   return static_cast<int64_t>(static_cast<uint64_t>(left) + static_cast<uint64_t>(right));
 }
 
+/// Calls `visit` with a zero of the unsigned type that is as large as `element`.
+template <class Visit>
+auto withBitsOf(Element element, const Visit& visit) {
+  switch (byteSize(element)) {
+    case 1:
+      return visit(uint8_t{});
+    case 2:
+      return visit(uint16_t{});
+    case 4:
+      return visit(uint32_t{});
+    default:
+      return visit(uint64_t{});
+  }
+}
+
 /// Between matrices of one size and element size that do not overlap.
 void copyMatrix(const Matrix& source, const Matrix& destination);
 

@@ -1,16 +1,22 @@
 #pragma once
 
-#include <array>
 #include <functional>
+#include <utility>
 #include <vector>
 
+#include "cpu/memref.h"
 #include "program/launch.h"
 #include "support/cancellation.h"
 
 namespace xetile::cpu {
 
-/// Where a value lies in a frame, in bytes. A scalar or vector is its elements, row-major; a tile is a Window; a
-/// memref is a pointer to its View.
+class Barriers;
+
+/// The most that a workgroup's frames may take, and the most that its SLM may.
+inline constexpr size_t kMostWorkgroupBytes = size_t{1} << 30;
+
+/// Where a value lies in a frame, in bytes. A scalar or vector is its elements, row-major; a memref is a Memref; a tile
+/// is a Window, or if it is scattered a Memref::Run and then an offset for each element.
 struct Slot {
   size_t offset = 0;
   size_t size = 0;
@@ -23,9 +29,13 @@ struct Frame {
   std::byte* values;
   const Launch& launch;
   const Cancellation& cancellation;
-  std::array<int64_t, 3> workgroup;
+  const AddressSpace& memory;
+  /// Null unless the plan interleaves subgroups.
+  Barriers* barriers;
+  Axes workgroup;
   int64_t subgroup;
   size_t nextStep = 0;
+  size_t stepAfterPause = 0;
 
   std::byte* bytes(Slot slot) const { return values + slot.offset; }
   template <class T>
@@ -33,16 +43,31 @@ struct Frame {
     return *reinterpret_cast<T*>(bytes(slot));
   }
   int64_t& index(Slot slot) const { return get<int64_t>(slot); }
+  /// Lets other subgroups run.
+  void pause() { stepAfterPause = std::exchange(nextStep, SIZE_MAX); }
 };
 
 using Step = std::function<void(Frame&)>;
 
-/// A program with every decision made and every buffer placed. Its steps refer to the program's ops.
+/// How a workgroup's subgroups are run.
+enum class Schedule : uint8_t {
+  /// They would all do the same, so one does it.
+  Once,
+  /// One after another, in one frame.
+  InTurn,
+  /// From barrier to barrier, each in its own frame.
+  Interleaved,
+};
+
+/// A program with every decision made and every buffer placed. It refers to the program.
 struct Plan {
-  std::vector<Step> steps;
-  std::vector<Slot> parameters;
+  const Program* program;
+  Schedule schedule;
+  std::vector<Step> steps{};
+  std::vector<Slot> parameters{};
   size_t frameBytes = 0;
-  bool tellsSubgroupsApart = false;
+  std::vector<AddressSpace::Buffer> slmBuffers{};
+  size_t slmBytes = 0;
 };
 
 Plan planProgram(const Program& program);

@@ -1,5 +1,6 @@
 #include <unordered_set>
 
+#include "cpu/computation.h"
 #include "cpu/planner.h"
 #include "program/signature.h"
 
@@ -17,6 +18,14 @@ void Planner::emitMoves(const std::vector<ValueId>& from, const std::vector<Valu
   for (size_t n = 0; n < from.size(); ++n) emitCopy(sources[n], slotOf(to[n]));
 }
 
+Slot Planner::asIndex(ValueId integer) {
+  const Element element = typeOf(integer).element;
+  if (bitWidth(element) == 64) return slotOf(integer);
+  const Slot index = allocate(sizeof(int64_t));
+  emitOperation({Opcode::ArithIndexCast, {element}, Element::Index}, {slotOf(integer)}, index);
+  return index;
+}
+
 void Planner::planFor(const Op& op) {
   const Block& body = op.regions[0];
   std::vector<ValueId> carried;
@@ -30,20 +39,20 @@ void Planner::planFor(const Op& op) {
       continue;
     }
     const ValueId argument = body.arguments[n + 1];
-    // A scalar may be an outer loop's counter, which outlives its uses.
-    const bool isScalar = typeOf(initial).kind == TypeKind::Scalar;
-    if (!isScalar && uses_.soleUse(initial) != nullptr) slots_[argument] = slotOf(initial);
-    emitCopy(slotOf(initial), slotOf(argument));
-    slots_[op.results[n]] = slotOf(argument);
+    place(op.results[n], inherit(argument, initial));
     carried.push_back(argument);
     yielded.push_back(body.yields[n]);
   }
 
-  const Slot counter = slotOf(body.arguments[0]);
-  const Slot lower = slotOf(op.operand(0));
-  const Slot upper = slotOf(op.operand(1));
-  const Slot step = slotOf(op.operand(2));
+  const Element counterType = typeOf(body.arguments[0]).element;
+  const bool isNarrow = bitWidth(counterType) < 64;
+  const Slot counter = isNarrow ? allocate(sizeof(int64_t)) : slotOf(body.arguments[0]);
+  const Slot lower = asIndex(op.operand(0));
+  const Slot upper = asIndex(op.operand(1));
+  const Slot step = asIndex(op.operand(2));
   const size_t entry = emit({});
+  if (isNarrow)
+    emitOperation({Opcode::ArithIndexCast, {Element::Index}, counterType}, {counter}, slotOf(body.arguments[0]));
   planBlock(body);
   emitMoves(yielded, carried);
   const size_t latch = emit([=](Frame& frame) {
@@ -75,6 +84,27 @@ void Planner::planIf(const Op& op) {
     if (frame.get<uint8_t>(condition) == 0) frame.nextStep = skipElse + 1;
   };
   plan_.steps[skipElse] = [end = plan_.steps.size()](Frame& frame) { frame.nextStep = end; };
+}
+
+void Planner::planWhile(const Op& op) {
+  const Block& before = op.regions[0];
+  const Block& after = op.regions[1];
+  for (size_t n = 0; n < before.arguments.size(); ++n) inherit(before.arguments[n], op.operands[0][n]);
+  for (size_t n = 0; n < op.results.size(); ++n) place(op.results[n], slotOf(after.arguments[n]));
+
+  const size_t start = plan_.steps.size();
+  planBlock(before);
+  emitMoves({before.yields.begin() + 1, before.yields.end()}, after.arguments);
+  const size_t test = emit({});
+  planBlock(after);
+  emitMoves(after.yields, before.arguments);
+  const size_t latch = emit([start](Frame& frame) {
+    frame.cancellation.check();
+    frame.nextStep = start;
+  });
+  plan_.steps[test] = [latch, condition = slotOf(before.yields[0])](Frame& frame) {
+    if (frame.get<uint8_t>(condition) == 0) frame.nextStep = latch + 1;
+  };
 }
 
 }  // namespace xetile::cpu

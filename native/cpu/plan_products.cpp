@@ -5,7 +5,6 @@
 #include "cpu/accumulation.h"
 #include "cpu/convert.h"
 #include "cpu/planner.h"
-#include "program/signature.h"
 
 namespace xetile::cpu {
 namespace {
@@ -19,37 +18,48 @@ bool isUseBy(const Uses::Use* use, Opcode code, size_t group) {
 
 }  // namespace
 
-bool Planner::isReadInPlace(const Op& load) const {
-  return load.code == Opcode::LoadTile && load.literal(0).bits == 0 &&
-         std::ranges::all_of(uses_.of(load.result()), [&](const Uses::Use& use) {
+bool Planner::isReadInPlace(ValueId value) {
+  const Op* load = uses_.definer(value);
+  // A tf32 in memory is yet to be rounded.
+  if (load == nullptr || load->code != Opcode::LoadTile || load->literal(0).bits != 0 ||
+      typeOf(value).element == Element::Tf32) {
+    return false;
+  }
+  const auto [answer, isNew] = readsInPlace_.try_emplace(value);
+  if (!isNew) return answer->second;
+  return answer->second = std::ranges::all_of(uses_.of(value), [&](const Uses::Use& use) {
            return (isUseBy(&use, Opcode::TileMma, 0) || isUseBy(&use, Opcode::TileMma, 1)) &&
-                  use.block == uses_.home(load.result()) && !uses_.hasWriteBetween(load, *use.op);
+                  use.block == uses_.home(value) && !uses_.hasWriteBetween(*load, *use.op);
          });
 }
 
-const Op* Planner::findChain(const Op& loop, size_t position) const {
+const Op* Planner::findChain(const Op& loop, size_t position) {
   const Block& body = loop.regions[0];
   const Uses::Use* use = uses_.soleUse(body.arguments[position + 1]);
-  if (!isUseBy(use, Opcode::TileMma, kAddendGroup) || writesMemory(loop)) return nullptr;
+  if (!isUseBy(use, Opcode::TileMma, kAddendGroup) || uses_.hasWriteIn(loop)) return nullptr;
   const Op& product = *use->op;
-  const auto isInPlace = [&](ValueId operand) {
-    return uses_.definer(operand) != nullptr && isReadInPlace(*uses_.definer(operand));
-  };
   const bool onlyCarriesOn = body.yields[position] == product.result() && uses_.soleUse(product.result()) != nullptr;
-  return onlyCarriesOn && isInPlace(product.operand(0)) && isInPlace(product.operand(1)) ? &product : nullptr;
+  return onlyCarriesOn && isReadInPlace(product.operand(0)) && isReadInPlace(product.operand(1)) ? &product : nullptr;
 }
 
-bool Planner::isImpliedZero(ValueId value) const {
+bool Planner::isImpliedZero(ValueId value) {
   const Op* constant = uses_.definer(value);
-  if (constant == nullptr || constant->code != Opcode::ArithConstant || constant->literal(0).bits != 0) return false;
-  return std::ranges::all_of(uses_.of(value), [&](const Uses::Use& use) {
-    if (!isUseBy(&use, Opcode::ScfFor, kCarriedGroup)) return isUseBy(&use, Opcode::TileMma, kAddendGroup);
-    const std::vector<ValueId>& initial = use.op->operands[kCarriedGroup];
-    for (size_t position = 0; position < initial.size(); ++position) {
-      if (initial[position] == value && findChain(*use.op, position) == nullptr) return false;
-    }
-    return true;
-  });
+  if (constant == nullptr || constant->code != Opcode::ArithConstant || !constant->isSplat(0) ||
+      constant->literal(0).bits != 0) {
+    return false;
+  }
+  const auto [answer, isNew] = impliedZeros_.try_emplace(value);
+  if (!isNew) return answer->second;
+  const Op* lastLoop = nullptr;
+  return answer->second = std::ranges::all_of(uses_.of(value), [&](const Uses::Use& use) {
+           if (!isUseBy(&use, Opcode::ScfFor, kCarriedGroup)) return isUseBy(&use, Opcode::TileMma, kAddendGroup);
+           if (std::exchange(lastLoop, use.op) == use.op) return true;
+           const std::vector<ValueId>& initial = use.op->operands[kCarriedGroup];
+           for (size_t position = 0; position < initial.size(); ++position) {
+             if (initial[position] == value && findChain(*use.op, position) == nullptr) return false;
+           }
+           return true;
+         });
 }
 
 Planner::Chain Planner::beginChain(std::optional<ValueId> initial, const Type& type) {
@@ -77,6 +87,8 @@ void Planner::endChain(const Chain& chain, const Op& last, ValueId result) {
   // An operand in the frame could be overwritten before a later store; memory cannot.
   if (isOnlyStored && type.element == chain.sums.element && (last.code == Opcode::ScfFor || use->op == &last + 1)) {
     unfinished_.emplace(result, chain);
+    layout_.hold(chain.state, use->op);
+    layout_.hold(chain.sums.slot, use->op);
     return;
   }
   emit([state = chain.state](Frame& frame) { frame.get<Accumulation>(state).finish(); });
@@ -86,13 +98,12 @@ void Planner::endChain(const Chain& chain, const Op& last, ValueId result) {
     total = allocateMatrix(type.element, type.matrix());
     emit([total, sums = chain.sums](Frame& frame) { convertMatrix(sums.in(frame), total.in(frame)); });
   }
-  if (!type.isBlockedVector()) slots_[result] = total.slot;
+  if (!type.isBlockedVector()) place(result, total.slot);
   commitMatrix(total, result);
 }
 
 Slot Planner::windowOn(ValueId operand) {
-  const Op* definer = uses_.definer(operand);
-  if (definer != nullptr && isReadInPlace(*definer)) return slotOf(operand);
+  if (isReadInPlace(operand)) return slotOf(operand);
   const Slot window = allocate(sizeof(Window));
   emit([window, matrix = readMatrix(operand)](Frame& frame) {
     frame.get<Window>(window) = Window::whole(matrix.in(frame));

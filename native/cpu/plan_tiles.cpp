@@ -1,45 +1,68 @@
 #include "cpu/accumulation.h"
 #include "cpu/planner.h"
+#include "cpu/strided_copy.h"
 #include "program/elements.h"
 
 namespace xetile::cpu {
+namespace {
+
+/// The matrix that the leading offsets choose. If there is none it is empty, so every element is outside it.
+Matrix matrixOf(const Op& op, const Memref& memref, const PerAxis& offsets) {
+  std::byte* data = memref.locate(op).data;
+  const Matrix nothing{data, memref.element, 0, 0, 0, 1};
+  if (memref.isEmpty()) return nothing;
+  const size_t rowAxis = offsets.size() - 2;
+  for (size_t axis = 0; axis < rowAxis; ++axis) {
+    if (offsets[axis] < 0 || offsets[axis] >= memref.sizes[axis]) return nothing;
+    data += offsets[axis] * memref.strides[axis] * byteSize(memref.element);
+  }
+  return {data,
+          memref.element,
+          memref.sizes[rowAxis],
+          memref.sizes[rowAxis + 1],
+          memref.strides[rowAxis],
+          memref.strides[rowAxis + 1]};
+}
+
+}  // namespace
+
+Slot Planner::sourceOf(const Op& initTile) {
+  const Slot source = slotOf(initTile.operand(0));
+  const bool isAddress = typeOf(initTile.operand(0)).kind == TypeKind::Scalar;
+  if (!isAddress && initTile.operands[2].empty()) return source;
+  const Slot result = allocate(sizeof(Memref));
+  emit([=, &initTile, element = typeOf(initTile.result()).element, sizes = indicesOf(initTile.operands[2]),
+        strides = indicesOf(initTile.operands[3])](Frame& frame) {
+    Memref& memref = frame.get<Memref>(result);
+    memref = isAddress ? frame.memory.resolve(initTile, frame.index(source), element) : frame.get<Memref>(source);
+    memref.sizes = sizes.in(frame);
+    memref.strides = strides.in(frame);
+  });
+  return result;
+}
 
 void Planner::planInitTile(const Op& op) {
-  std::vector<Slot> offsets;
-  for (const ValueId offset : op.operands[1]) offsets.push_back(slotOf(offset));
-  emit([offsets, source = slotOf(op.operand(0)), extents = typeOf(op.result()).matrix(),
+  emit([&op, source = sourceOf(op), indices = indicesOf(op.operands[1]), extents = typeOf(op.result()).matrix(),
         result = slotOf(op.result())](Frame& frame) {
-    const View& view = *frame.get<const View*>(source);
-    const auto& [element, start, shape, strides] = view.layout();
-    const size_t rowAxis = offsets.size() - 2;
-    Matrix matrix{view.data(), element, shape[rowAxis], shape[rowAxis + 1], strides[rowAxis], strides[rowAxis + 1]};
-    for (size_t axis = 0; axis < rowAxis; ++axis) {
-      const int64_t offset = frame.index(offsets[axis]);
-      if (offset >= 0 && offset < shape[axis]) {
-        matrix.data += offset * strides[axis] * byteSize(element);
-      } else {
-        matrix.rows = 0;  // There is no such matrix, so every element is outside it.
-      }
-    }
-    frame.get<Window>(result) = {matrix, frame.index(offsets[rowAxis]), frame.index(offsets[rowAxis + 1]), extents};
+    const PerAxis offsets = indices.in(frame);
+    frame.get<Window>(result) = {matrixOf(op, frame.get<Memref>(source), offsets), offsets.end()[-2], offsets.end()[-1],
+                                 extents};
   });
 }
 
 void Planner::planUpdateTileOffset(const Op& op) {
-  if (uses_.soleUse(op.operand(0)) != nullptr) slots_[op.result()] = slotOf(op.operand(0));
-  emit([tile = slotOf(op.operand(0)), rows = slotOf(op.operands[1][0]), columns = slotOf(op.operands[1][1]),
-        result = slotOf(op.result())](Frame& frame) {
-    Window moved = frame.get<Window>(tile);
+  emit([tile = inherit(op.result(), op.operand(0)), rows = slotOf(op.operands[1][0]),
+        columns = slotOf(op.operands[1][1])](Frame& frame) {
+    Window& moved = frame.get<Window>(tile);
     moved.row = wrappingAdd(moved.row, frame.index(rows));
     moved.column = wrappingAdd(moved.column, frame.index(columns));
-    frame.get<Window>(result) = moved;
   });
 }
 
 void Planner::planLoadTile(const Op& op) {
   const Slot tile = slotOf(op.operand(0));
-  if (isReadInPlace(op)) {
-    slots_[op.result()] = allocate(tile.size);
+  if (isReadInPlace(op.result())) {
+    place(op.result(), allocate(tile.size));
     return emitCopy(tile, slotOf(op.result()));
   }
   const MatrixSlot result = matrixFor(op.result());
@@ -49,6 +72,7 @@ void Planner::planLoadTile(const Op& op) {
     if (Extents{inside.rows, inside.columns} != window.extents) fillMatrix(result.in(frame), padding);
     copyMatrix(inside, result.in(frame).slice(window.insideRows(), window.insideColumns()));
   });
+  emitNormalize(result.slot, result.element);
   commitMatrix(result, op.result());
 }
 
@@ -88,17 +112,10 @@ void Planner::commitMatrix(MatrixSlot matrix, ValueId vector) {
 
 void Planner::emitRepack(MatrixSlot matrix, ValueId blocked, bool intoBlocks) {
   const Shape& shape = typeOf(blocked).shape;
-  emit([=, blocks = slotOf(blocked), inner = Extents{shape[2], shape[3]}](Frame& frame) {
-    const Matrix whole = matrix.in(frame);
-    Matrix block = Matrix::dense(frame.bytes(blocks), matrix.element, inner);
-    for (int64_t row = 0; row < whole.rows; row += inner.rows) {
-      for (int64_t column = 0; column < whole.columns; column += inner.columns) {
-        const Matrix part = whole.slice({row, row + inner.rows}, {column, column + inner.columns});
-        copyMatrix(intoBlocks ? part : block, intoBlocks ? block : part);
-        block.data = block.at(inner.rows, 0);
-      }
-    }
-  });
+  const int64_t pitch = matrix.extents.columns;
+  const auto pack = StridedCopy::gather(matrix.element, shape, {shape[2] * pitch, shape[3], pitch, 1});
+  if (intoBlocks) return emitStridedCopy(pack, matrix.slot, slotOf(blocked));
+  emitStridedCopy(pack.reversed(), slotOf(blocked), matrix.slot);
 }
 
 }  // namespace xetile::cpu

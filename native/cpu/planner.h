@@ -3,11 +3,15 @@
 #include <optional>
 #include <unordered_map>
 
+#include "cpu/frame_layout.h"
 #include "cpu/matrix.h"
 #include "cpu/plan.h"
 #include "program/uses.h"
 
 namespace xetile::cpu {
+
+struct Operation;
+class StridedCopy;
 
 /// A vector's place in the frame, seen as a dense matrix.
 struct MatrixSlot {
@@ -18,10 +22,25 @@ struct MatrixSlot {
   Matrix in(const Frame& frame) const { return Matrix::dense(frame.bytes(slot), element, extents); }
 };
 
+/// An index for each of some axes, each a number or a value in the frame.
+struct IndexList {
+  struct Item {
+    int64_t number;
+    std::optional<Slot> slot;
+  };
+  std::vector<Item> items;
+
+  PerAxis in(const Frame& frame) const {
+    PerAxis values;
+    for (const auto& [number, slot] : items) values.push(slot ? frame.index(*slot) : number);
+    return values;
+  }
+};
+
 /// Turns a program into steps. Each family of ops has its own file.
 class Planner {
  public:
-  explicit Planner(const Program& program) : program_(program), uses_(program), slots_(program.valueTypes.size()) {}
+  explicit Planner(const Program& program);
 
   Plan plan() &&;
 
@@ -30,27 +49,52 @@ class Planner {
   void planBlock(const Block& block);
   void planOp(const Op& op);
   const Type& typeOf(ValueId value) const { return program_.typeOf(value); }
-  Slot allocate(size_t size);
+  /// A temporary, which lasts until the end of the op that is being planned.
+  Slot allocate(size_t size) { return layout_.allocate(size, current_); }
   /// Places the value if it has no place yet.
   Slot slotOf(ValueId value);
+  void place(ValueId value, Slot slot);
+  /// Makes `heir` start as a copy of `value`, by giving it that value's slot if nothing else will read it.
+  Slot inherit(ValueId heir, ValueId value);
+  IndexList indicesOf(const std::vector<ValueId>& values);
+  /// Each kDynamic among `extents` stands for the next of `values`.
+  IndexList indicesOf(const Shape& extents, const std::vector<ValueId>& values);
   /// Returns the step's number.
   size_t emit(Step step);
   void emitCopy(Slot from, Slot to);
 
-  // plan_scalars.cpp
+  // plan_elementwise.cpp
   void planConstant(const Op& op);
-  void planIndexArithmetic(const Op& op);
-  void planComparison(const Op& op);
-  void planLaunchQuery(const Op& op);
-  void planDim(const Op& op);
+  void planElementwise(const Op& op);
+  void emitOperation(const Operation& operation, const std::vector<Slot>& operands, Slot result);
+  /// For numbers that have just been read from memory.
+  void emitNormalize(Slot numbers, Element element);
 
   // plan_control.cpp
   void planFor(const Op& op);
   void planIf(const Op& op);
+  void planWhile(const Op& op);
+  /// A signed integer of any type, as 64 bits.
+  Slot asIndex(ValueId integer);
   /// Gives each of `to` the value that its counterpart had before any of them changed.
   void emitMoves(const std::vector<ValueId>& from, const std::vector<ValueId>& to);
 
+  // plan_subgroups.cpp
+  static Schedule scheduleOf(const Program& program);
+  void planLaunchQuery(const Op& op);
+  void planBarrier(const Op& op);
+
+  // plan_memrefs.cpp
+  void planAlloc(const Op& op);
+  void planDim(const Op& op);
+  void planElementAccess(const Op& op);
+  void planView(const Op& op);
+  void planAddressOf(const Op& op);
+  void planMetadata(const Op& op);
+
   // plan_tiles.cpp
+  /// The memref under a new tile. It lasts until the end of the op.
+  Slot sourceOf(const Op& initTile);
   void planInitTile(const Op& op);
   void planUpdateTileOffset(const Op& op);
   void planLoadTile(const Op& op);
@@ -63,6 +107,27 @@ class Planner {
   void commitMatrix(MatrixSlot matrix, ValueId vector);
   void emitRepack(MatrixSlot matrix, ValueId blocked, bool intoBlocks);
 
+  // plan_scattered.cpp
+  void planInitScattered(const Op& op);
+  void planMoveScattered(const Op& op);
+  void planGather(const Op& op);
+  void planScatter(const Op& op);
+
+  // plan_atomics.cpp
+  void planAtomic(const Op& op);
+
+  // plan_vectors.cpp
+  void emitStridedCopy(const StridedCopy& copy, Slot from, Slot to);
+  void planTranspose(const Op& op);
+  void planBroadcast(const Op& op);
+  void planSlice(const Op& op);
+  void planPart(const Op& op);
+  void planCreateMask(const Op& op);
+  void planStep(const Op& op);
+
+  // plan_reductions.cpp
+  void planReduction(const Op& op);
+
   // plan_products.cpp
   /// A sum that is being accumulated.
   struct Chain {
@@ -70,25 +135,30 @@ class Planner {
     Slot state;
     MatrixSlot sums;
   };
-  /// Whether only products read the load, so that they can read its memory instead.
-  bool isReadInPlace(const Op& load) const;
+  /// Whether the value is a load that only products read, so that they can read its memory instead.
+  bool isReadInPlace(ValueId value);
   /// Whether the value is a zero that only starts a sum, so that it need not be written out.
-  bool isImpliedZero(ValueId value) const;
+  bool isImpliedZero(ValueId value);
   /// The product that accumulates into the loop's carried value at `position`, if it may lag behind the loop.
-  const Op* findChain(const Op& loop, size_t position) const;
+  const Op* findChain(const Op& loop, size_t position);
   void planTileMma(const Op& op);
   Chain beginChain(std::optional<ValueId> initial, const Type& type);
   void endChain(const Chain& chain, const Op& last, ValueId result);
   Slot windowOn(ValueId operand);
 
   const Program& program_;
-  Uses uses_;
   Plan plan_;
+  Uses uses_;
+  FrameLayout layout_;
+  const Op* current_ = nullptr;
   std::vector<std::optional<Slot>> slots_;
   /// By product: the chain that a loop has begun for it.
   std::unordered_map<const Op*, Chain> loopChains_;
   /// By value: the chain that its store will finish.
   std::unordered_map<ValueId, Chain> unfinished_;
+  /// By value: answers that take a look at every use, and are asked for at every use.
+  std::unordered_map<ValueId, bool> readsInPlace_;
+  std::unordered_map<ValueId, bool> impliedZeros_;
 };
 
 }  // namespace xetile::cpu

@@ -30,11 +30,11 @@ class Decoder {
     const Block& body = program_.body;
     const auto isParameter = [&](ValueId value) {
       const Type& parameter = program_.typeOf(value);
-      return parameter.kind == TypeKind::Memref || parameter == Type{};
+      return parameter.kind == TypeKind::Memref || parameter.kind == TypeKind::Scalar;
     };
     if (body.arguments.size() != program_.parameterNames.size() || !body.yields.empty() ||
         !std::ranges::all_of(body.arguments, isParameter)) {
-      reader_.refuse("a kernel takes named memrefs and indices, and returns nothing");
+      reader_.refuse("a kernel takes named memrefs and scalars, and returns nothing");
     }
     return std::move(program_);
   }
@@ -42,14 +42,22 @@ class Decoder {
  private:
   Type type() {
     Type result;
-    result.kind = static_cast<TypeKind>(reader_.numberBelow(static_cast<size_t>(TypeKind::Tile) + 1, "kind of type"));
+    result.kind =
+        static_cast<TypeKind>(reader_.numberBelow(static_cast<size_t>(TypeKind::Nbarrier) + 1, "kind of type"));
     result.element = static_cast<Element>(reader_.numberBelow(std::size(kElements), "element type"));
     auto fields = reader_.wordLists();
-    fields.resize(4);
+    fields.resize(6);
     result.shape = fields[0];
     // A tile's order and wg_map do not change what is computed: strides say how memory lies.
-    if (result.kind == TypeKind::Memref) result.strides = fields[1];
-    if (result.kind == TypeKind::Tile) result.innerBlocks = fields[3];
+    if (result.kind == TypeKind::Memref) {
+      result.strides = fields[1];
+      result.offset = fields[2].empty() ? 0 : fields[2][0];
+      result.inSlm = !fields[3].empty();
+    } else if (result.kind == TypeKind::Tile) {
+      result.innerBlocks = fields[3];
+      result.inSlm = !fields[4].empty();
+      result.isScattered = !fields[5].empty();
+    }
     if (!isValidType(result)) reader_.refuse("a type has an impossible shape");
     return result;
   }
@@ -75,7 +83,7 @@ class Decoder {
 
     Op result;
     result.code = signature->code;
-    result.ordinal = opsRead_++;
+    result.ordinal = program_.opCount++;
     result.operands = reader_.list([&] { return references(); });
     result.attributes = reader_.wordLists();
     // A list that was written before an operand or attribute was added leaves it out.
@@ -106,7 +114,6 @@ class Decoder {
   Reader reader_;
   Program program_;
   std::vector<bool> isVisible_;
-  uint32_t opsRead_ = 0;
 };
 
 }  // namespace

@@ -13,6 +13,7 @@ namespace xetile {
 
 inline const ElementInfo& infoOf(Element element) { return kElements[static_cast<size_t>(element)]; }
 inline int64_t byteSize(Element element) { return static_cast<int64_t>(infoOf(element).bytes); }
+inline int64_t bitWidth(Element element) { return element == Element::I1 ? 1 : 8 * byteSize(element); }
 
 using Shape = std::vector<int64_t>;
 using ValueId = uint32_t;
@@ -28,11 +29,15 @@ struct Type {
   TypeKind kind = TypeKind::Scalar;
   Element element = Element::Index;
   /// A memref's sizes and strides may be kDynamic.
-  Shape shape;
+  Shape shape{};
   /// Of a memref. Empty if it is dense and row-major.
-  Shape strides;
+  Shape strides{};
+  /// Of a memref: how many elements its first one lies past its allocation's base. It may be kDynamic.
+  int64_t offset = 0;
   /// Of a tile. Empty if it is not blocked.
-  Shape innerBlocks;
+  Shape innerBlocks{};
+  bool inSlm = false;
+  bool isScattered = false;
 
   bool operator==(const Type&) const = default;
 
@@ -85,11 +90,14 @@ struct Op {
   Enum choice(size_t attribute) const {
     return static_cast<Enum>(attributes[attribute][0]);
   }
+  /// Whether a list of literals has just one number.
+  bool isSplat(size_t attribute) const { return attributes[attribute].size() == 2; }
   /// 0 if the attribute is absent. Its first word only tags the numbers that follow.
   Literal literal(size_t attribute) const { return {attributes[attribute].empty() ? 0 : attributes[attribute][1]}; }
 };
 
-/// A kernel that has been validated: whoever takes one may rely on every rule of the language.
+/// A kernel that has been validated: whoever takes one may rely on its ranks, counts and element types.
+/// What a memref's type says of its sizes, strides and offset is a claim, which only a parameter is held to.
 struct Program {
   std::string name;
   std::vector<std::string> parameterNames;
@@ -97,12 +105,22 @@ struct Program {
   /// For each value, its place in `types`.
   std::vector<uint32_t> valueTypes;
   Block body;
+  uint32_t opCount = 0;
 
   const Type& typeOf(ValueId value) const { return types[valueTypes[value]]; }
 };
 
 /// Throws INVALID_OP_LIST unless the bytes are a whole, valid op list.
 Program decodeProgram(std::span<const uint8_t> bytes);
+
+/// The axes of a subview's `sizes` that remain when ones are dropped to leave `shape`, or as many as match.
+inline std::vector<size_t> keptAxes(const Shape& sizes, const Shape& shape) {
+  std::vector<size_t> kept;
+  for (size_t axis = 0; axis < sizes.size() && kept.size() < shape.size(); ++axis) {
+    if (sizes[axis] == shape[kept.size()]) kept.push_back(axis);
+  }
+  return kept;
+}
 
 /// Calls `visit` for every op under `block`, each before those that it holds.
 template <class Visit>

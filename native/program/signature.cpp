@@ -1,6 +1,5 @@
 #include "program/signature.h"
 
-#include <algorithm>
 #include <unordered_map>
 
 namespace xetile {
@@ -17,12 +16,6 @@ const Signature* findSignature(uint64_t opcode) {
   }();
   const auto found = byOpcode->find(opcode);
   return found == byOpcode->end() ? nullptr : &found->second;
-}
-
-bool writesMemory(const Op& op) {
-  return signatureOf(op).effect == Effect::Write || std::ranges::any_of(op.regions, [](const Block& region) {
-           return std::ranges::any_of(region.ops, writesMemory);
-         });
 }
 
 }  // namespace xetile

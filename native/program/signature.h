@@ -16,6 +16,7 @@ struct Constraint {
   uint32_t kinds = 0;
   uint32_t elements = 0;
 
+  bool operator==(const Constraint&) const = default;
   bool accepts(const Type& type) const {
     return (kinds >> static_cast<int>(type.kind) & elements >> static_cast<int>(type.element) & 1) != 0;
   }
@@ -39,6 +40,8 @@ struct Signature {
   size_t regions;
   /// Empty if the result types follow from the operands.
   Constraint statedResult;
+  /// For each result that an elementwise op infers, the operand whose type it has, or -1 if it holds booleans.
+  std::vector<int> resultSources;
   std::vector<Operand> operands;
   std::vector<Attribute> attributes;
 };
@@ -47,9 +50,6 @@ struct Signature {
 const Signature* findSignature(uint64_t opcode);
 
 inline const Signature& signatureOf(const Op& op) { return *findSignature(static_cast<uint64_t>(op.code)); }
-
-/// Whether the op, or any op that it holds, may change memory.
-bool writesMemory(const Op& op);
 
 /// Throws an error that the front end places at the op's source line.
 template <class... Parts>

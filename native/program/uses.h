@@ -17,7 +17,8 @@ class Uses {
     size_t position;
   };
 
-  explicit Uses(const Program& program);
+  /// If `barriersWrite`, other subgroups may change memory while this one waits.
+  explicit Uses(const Program& program, bool barriersWrite = true);
 
   /// Null for a block's argument.
   const Op* definer(ValueId value) const { return values_[value].definer; }
@@ -28,23 +29,37 @@ class Uses {
   /// each time that the value is made, so it may take the value's storage.
   const Use* soleUse(ValueId value) const;
 
+  /// The op at whose end the value is dead, or null if it lasts as long as the kernel. What a block takes or yields
+  /// lasts as long as the op that holds the block.
+  const Op* endOf(ValueId value) const { return values_[value].end; }
+
+  /// Whether memory may change while the op, and any op that it holds, runs.
+  bool hasWriteIn(const Op& op) const { return writesAfter_[op.ordinal] > writesBefore_[op.ordinal]; }
   /// Whether memory may change after `first` and before `second`, two ops of one block.
   bool hasWriteBetween(const Op& first, const Op& second) const {
-    return writesBefore_[second.ordinal] > writesBefore_[(&first + 1)->ordinal];
+    return writesBefore_[second.ordinal] > writesAfter_[first.ordinal];
   }
 
  private:
   struct Entry {
     const Op* definer = nullptr;
     const Block* home = nullptr;
-    std::vector<Use> uses;
+    const Op* end = nullptr;
+    /// Of its home, as a place in `path_`.
+    size_t depth = 0;
+    std::vector<Use> uses{};
   };
 
   void scan(const Block& block);
+  void record(ValueId value, const Use& use);
 
+  bool barriersWrite_;
   std::vector<Entry> values_;
-  /// By ordinal: how many ops that write come earlier in the program.
+  /// While scanning: null, then the current op of each open block.
+  std::vector<const Op*> path_{nullptr};
+  /// By ordinal: how many ops that write come before the op's start, and before its end.
   std::vector<uint32_t> writesBefore_;
+  std::vector<uint32_t> writesAfter_;
   uint32_t writes_ = 0;
 };
 

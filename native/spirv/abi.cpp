@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "support/error.h"
+
 namespace xetile::spirv {
 namespace {
 
@@ -49,7 +51,12 @@ Dispatch dispatchOf(const Program& program, const Launch& launch, uint32_t subgr
   };
   for (const auto& [kind, parameter, axis] : abiOf(program)) {
     if (kind == AbiArgument::Kind::Index) {
-      addInteger(std::get<int64_t>(launch.arguments[parameter]));
+      const auto* index = std::get_if<int64_t>(&launch.arguments[parameter]);
+      if (index == nullptr) {
+        fail(code::kUnsupported, "Parameter '", program.parameterNames[parameter],
+             "' is an address, which only the CPU takes.");
+      }
+      addInteger(*index);
       continue;
     }
     const View& view = std::get<View>(launch.arguments[parameter]);

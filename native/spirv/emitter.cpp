@@ -2,6 +2,7 @@
 
 #include "program/signature.h"
 #include "spirv/registers.h"
+#include "spirv/supported.h"
 
 namespace xetile::spirv {
 namespace {
@@ -23,6 +24,7 @@ CompiledKernel compile(const Program& program, const Target& target, const Speci
     fail(code::kUnsupported, "Kernel '", program.name, "' has ", volumeOf(specialization.subgroups),
          " subgroups in a workgroup, but ", target.name, " allows ", most, ".");
   }
+  requireSupported(program);
   return Emitter(program, target, specialization).emit();
 }
 
@@ -115,9 +117,17 @@ void Emitter::emitOp(const Op& op) {
     case Opcode::GpuBlockId:
     case Opcode::GpuGridDim:
     case Opcode::GpuSubgroupId:
+    case Opcode::GpuThreadId:
+    case Opcode::GpuBlockDim:
+    case Opcode::GpuGlobalId:
       return selectLaunchQuery(op);
     case Opcode::MemrefDim:
       return selectDim(op);
+    case Opcode::MemrefTranspose:
+      return selectMemrefTranspose(op);
+    case Opcode::XegpuAllocNbarrier:
+    case Opcode::XegpuCompileHint:
+      return;
     case Opcode::ArithConstant:
       return selectConstant(op);
     case Opcode::ArithCmpi:
@@ -135,6 +145,8 @@ void Emitter::emitOp(const Op& op) {
       values_[op.result()] =
           arithmetic(op.code, get<Index>(op.operand(0)), get<Index>(op.operand(1)), facts_[op.result()].range);
       return;
+    default:
+      failAt(op, code::kInternal, "the emitter accepted this op, but has no code for it");
   }
 }
 

@@ -72,6 +72,10 @@ class Emitter {
   Id compare(Predicate predicate, Index lhs, Index rhs);
   Id test(spv::Op code, Id lhs, Id rhs) { return module_.op(code, module_.boolType(), {lhs, rhs}); }
   void selectConstant(const Op& op);
+  Index subgroupId();
+  Index threadId(size_t axis);
+  /// The workgroup's place or the grid's size.
+  Index gridQuery(spv::BuiltIn which, size_t axis);
   void selectLaunchQuery(const Op& op);
   void selectDim(const Op& op);
 
@@ -83,6 +87,7 @@ class Emitter {
   void selectIf(const Op& op);
 
   // select_tiles.cpp
+  void selectMemrefTranspose(const Op& op);
   void selectInitTile(const Op& op);
   void selectUpdateTileOffset(const Op& op);
   void selectLoadTile(const Op& op);

@@ -16,6 +16,16 @@ Range remainder(Range lhs, Range rhs) {
   return {0, std::min(lhs.greatest, rhs.greatest - 1), std::min(lhs.zeroBits, rhs.zeroBits)};
 }
 
+/// A block layout describes the last two axes, so it survives only if they stay last.
+BlockLayout transposed(BlockLayout layout, const Shape& permutation) {
+  if (layout == BlockLayout::None) return layout;
+  const int64_t rows = permutation.end()[-2];
+  const int64_t columns = permutation.back();
+  if (std::min(rows, columns) < std::ssize(permutation) - 2) return BlockLayout::None;
+  if (rows < columns) return layout;
+  return layout == BlockLayout::RowMajor ? BlockLayout::ColumnMajor : BlockLayout::RowMajor;
+}
+
 class Analysis {
  public:
   Analysis(const Program& program, const Specialization& specialization)
@@ -55,6 +65,8 @@ class Analysis {
           {}, facts_[op.operand(0)].blockLayout, range(offsets.end()[-2]), range(offsets.back()), &op};
     } else if (op.code == Opcode::UpdateTileOffset) {
       facts_[op.result()] = advanced(facts_[op.operand(0)], offsetsOf(op), Range::exactly(1));
+    } else if (op.code == Opcode::MemrefTranspose) {
+      facts_[op.result()].blockLayout = transposed(facts_[op.operand(0)].blockLayout, op.attributes[0]);
     } else if (op.results.size() == 1 && program_.typeOf(op.result()) == Type{}) {
       facts_[op.result()].range = rangeOf(op);
     }
@@ -71,6 +83,12 @@ class Analysis {
         return {0, kMaxGridSize, 0};
       case Opcode::GpuSubgroupId:
         return {0, volumeOf(subgroups_) - 1, 0};
+      case Opcode::GpuThreadId:
+        return {0, subgroups_[op.choice<size_t>(0)] - 1, 0};
+      case Opcode::GpuBlockDim:
+        return Range::exactly(subgroups_[op.choice<size_t>(0)]);
+      case Opcode::GpuGlobalId:
+        return {0, (kMaxGridSize + 1) * subgroups_[op.choice<size_t>(0)], 0};
       case Opcode::MemrefDim:
         return sizeOf(op.operand(0), rhs());
       case Opcode::ArithAddi:

@@ -101,15 +101,41 @@ void Emitter::selectConstant(const Op& op) {
   }
 }
 
+Index Emitter::subgroupId() {
+  return makeIndex(module_.builtIn(spv::BuiltIn::SubgroupId, module_.intType(32)), {0, volumeOf(subgroups_) - 1, 0});
+}
+
+Index Emitter::threadId(size_t axis) {
+  const Axes spacing{1, subgroups_[0], subgroups_[0] * subgroups_[1]};
+  const Index linear = subgroupId();
+  const Index line = arithmetic(Opcode::ArithDivui, linear, indexConstant(spacing[axis]), linear.range);
+  return arithmetic(Opcode::ArithRemui, line, indexConstant(subgroups_[axis]), {0, subgroups_[axis] - 1, 0});
+}
+
+Index Emitter::gridQuery(spv::BuiltIn which, size_t axis) {
+  const Id axes = module_.builtIn(which, module_.vectorType(module_.intType(64), 3));
+  return makeIndex(module_.extract(axes, static_cast<int64_t>(axis)), {0, kMaxGridSize, 0});
+}
+
 void Emitter::selectLaunchQuery(const Op& op) {
-  Id answer = 0;
+  Lowered& answer = values_[op.result()];
   if (op.code == Opcode::GpuSubgroupId) {
-    answer = module_.builtIn(spv::BuiltIn::SubgroupId, module_.intType(32));
-  } else {
-    const auto which = op.code == Opcode::GpuBlockId ? spv::BuiltIn::WorkgroupId : spv::BuiltIn::NumWorkgroups;
-    answer = module_.extract(module_.builtIn(which, module_.vectorType(module_.intType(64), 3)), op.choice<int64_t>(0));
+    answer = subgroupId();
+    return;
   }
-  values_[op.result()] = makeIndex(answer, facts_[op.result()].range);
+  const auto axis = op.choice<size_t>(0);
+  if (op.code == Opcode::GpuThreadId) {
+    answer = threadId(axis);
+  } else if (op.code == Opcode::GpuBlockDim) {
+    answer = indexConstant(subgroups_[axis]);
+  } else if (op.code == Opcode::GpuGlobalId) {
+    const Range range = facts_[op.result()].range;
+    const Index workgroup = gridQuery(spv::BuiltIn::WorkgroupId, axis);
+    const Index first = arithmetic(Opcode::ArithMuli, workgroup, indexConstant(subgroups_[axis]), range);
+    answer = arithmetic(Opcode::ArithAddi, first, threadId(axis), range);
+  } else {
+    answer = gridQuery(op.code == Opcode::GpuBlockId ? spv::BuiltIn::WorkgroupId : spv::BuiltIn::NumWorkgroups, axis);
+  }
 }
 
 void Emitter::selectDim(const Op& op) {

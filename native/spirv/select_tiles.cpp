@@ -71,6 +71,16 @@ Words alignedTo(Element element, Words operands) {
 
 }  // namespace
 
+void Emitter::selectMemrefTranspose(const Op& op) {
+  const auto& source = get<MemrefValue>(op.operand(0));
+  MemrefValue result{source.base, {}, {}};
+  for (const int64_t axis : op.attributes[0]) {
+    result.shape.push_back(source.shape[axis]);
+    result.strides.push_back(source.strides[axis]);
+  }
+  values_[op.result()] = std::move(result);
+}
+
 void Emitter::selectInitTile(const Op& op) {
   const auto& [base, shape, strides] = get<MemrefValue>(op.operand(0));
   const std::vector<ValueId>& offsets = op.operands[1];
