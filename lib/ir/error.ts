@@ -15,6 +15,7 @@ export type ErrorCode =
   | 'IO_ERROR'
   | 'UNSUPPORTED'
   | 'KERNEL_FAULT'
+  | 'HOST_FAULT'
   | 'OUT_OF_MEMORY'
   | 'NO_DEVICE'
   | 'BUILD_FAILED'
