@@ -20,7 +20,7 @@ include_directories(native)
 find_package(Threads REQUIRED)
 
 # From the bottom up: each folder includes only from those before it.
-foreach(layer support program cpu spirv sim levelzero runtime binding)
+foreach(layer support program cpu spirv sim levelzero runtime reference binding)
   add_subdirectory(native/${layer})
 endforeach()
 

@@ -29,6 +29,17 @@ export interface GpuInfo {
   readonly hasDpas: boolean;
 }
 
+/** Dense and row-major. */
+export interface NativeMatrix {
+  readonly element: number;
+  readonly bytes: Uint8Array;
+  readonly rows: number;
+  readonly columns: number;
+}
+
+/** Functions of the C library. */
+export type CMath = Readonly<Record<'erf' | 'erfc' | 'exp2' | 'pow' | 'fma', (...args: number[]) => number>>;
+
 /** What native/binding/ exports. A function that returns a promise enqueues its work on the device. */
 interface Addon {
   /** Starts the pool if it is not running, and returns its size. */
@@ -61,6 +72,12 @@ interface Addon {
     subgroups: readonly number[],
     examples: readonly (NativeLayout | number | undefined)[],
   ): Pick<CompiledKernel, 'spirv' | 'buildFlags' | 'arguments'>;
+
+  /** Blocks until the device's work is done. Says whether all since the last call succeeded. */
+  finish(device: DeviceHandle): boolean;
+  /** c += a * b. It blocks. */
+  referenceGemm(a: NativeMatrix, b: NativeMatrix, c: NativeMatrix): void;
+  readonly math: CMath;
 }
 
 let loaded: Addon | undefined;

@@ -25,7 +25,7 @@ function checkScalar(name: string, argument: unknown, element: ElementType): num
 }
 
 /** For each address that only scalar parameters lead to, their positions. One is the base; any others are offsets. */
-function addressSources(func: Func): { all: ReadonlySet<number>; unanchored: readonly (readonly number[])[] } {
+export function addressSources(func: Func): { all: ReadonlySet<number>; unanchored: readonly (readonly number[])[] } {
   const origins = originsOf(func);
   const addresses = allOps(func.body).flatMap((op) =>
     op.name === 'xetile.init_tile' && op.operands.source.type.kind === 'scalar'

@@ -66,6 +66,14 @@ export class Tensor<D extends DType = DType> {
     return new Tensor(new Storage(device, elementCount(sizes) * byteSize(dtype)), dtype, sizes, denseStrides(sizes), 0);
   }
 
+  /**
+   * Any view of some memory. The addon refuses one that reaches outside it.
+   * @internal
+   */
+  static over<D extends DType>(storage: Storage, dtype: D, shape: Shape, strides: Shape, offset: number): Tensor<D> {
+    return new Tensor(storage, dtype, shape, strides, offset);
+  }
+
   get device(): Device {
     return this.#storage.device;
   }

@@ -3,11 +3,11 @@ if(NOT CMAKE_JS_INC)
   return()
 endif()
 
-add_library(xetile MODULE addon.cpp device_handle.cpp devices.cpp kernels.cpp tensors.cpp values.cpp ${CMAKE_JS_SRC})
+add_library(xetile MODULE addon.cpp device_handle.cpp devices.cpp host.cpp kernels.cpp tensors.cpp values.cpp ${CMAKE_JS_SRC})
 set_target_properties(xetile PROPERTIES PREFIX "" SUFFIX ".node")
 target_include_directories(xetile SYSTEM PRIVATE ${CMAKE_JS_INC})
 target_compile_definitions(xetile PRIVATE NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS)
-target_link_libraries(xetile PRIVATE xetile_runtime xetile_sim xetile_levelzero ${CMAKE_JS_LIB})
+target_link_libraries(xetile PRIVATE xetile_runtime xetile_sim xetile_levelzero xetile_reference ${CMAKE_JS_LIB})
 # The thread pool outlives a worker that loaded the addon, so its code must stay mapped.
 if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
   target_link_options(xetile PRIVATE -Wl,-z,nodelete)

@@ -6,6 +6,7 @@ Napi::Object initialize(Napi::Env /*env*/, Napi::Object exports) {
   xetile::binding::defineDeviceFunctions(exports);
   xetile::binding::defineTensorFunctions(exports);
   xetile::binding::defineKernelFunctions(exports);
+  xetile::binding::defineHostFunctions(exports);
   return exports;
 }
 

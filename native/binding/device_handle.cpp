@@ -1,5 +1,7 @@
 #include "binding/device_handle.h"
 
+#include <utility>
+
 #include "binding/values.h"
 
 namespace xetile::binding {
@@ -10,7 +12,13 @@ DeviceHandle::DeviceHandle(Napi::Env env, std::unique_ptr<runtime::Device> devic
                                     [](Napi::Env /*env*/, void* /*data*/, DeviceHandle* self) { delete self; })) {
   // An idle device does not keep the process alive.
   completions_.Unref(env);
-  queue_.emplace([completions = completions_](std::optional<Error> failure) {
+  queue_.emplace([this, completions = completions_](std::optional<Error> failure) {
+    {
+      const std::scoped_lock lock(mutex_);
+      --unfinished_;
+      hasFailed_ |= failure.has_value();
+    }
+    taskEnded_.notify_one();
     auto owned = failure ? std::make_unique<Error>(std::move(*failure)) : nullptr;
     if (completions.NonBlockingCall(owned.get()) == napi_ok) [[maybe_unused]]
       const Error* posted = owned.release();
@@ -44,8 +52,18 @@ Napi::Promise DeviceHandle::enqueueOnHost(Napi::Env env, runtime::WorkQueue::Tas
   if (pending_.empty()) completions_.Ref(env);
   pending_.push_back(
       {Napi::Promise::Deferred::New(env), result.IsEmpty() ? Napi::ObjectReference() : Napi::Persistent(result)});
+  {
+    const std::scoped_lock lock(mutex_);
+    ++unfinished_;
+  }
   queue_->push(std::move(task));
   return pending_.back().deferred.Promise();
+}
+
+bool DeviceHandle::finish() {
+  std::unique_lock lock(mutex_);
+  taskEnded_.wait(lock, [&] { return unfinished_ == 0; });
+  return !std::exchange(hasFailed_, false);
 }
 
 void DeviceHandle::settle(Napi::Env env, Napi::Function /*unused*/, DeviceHandle* self, Error* failure) {

@@ -2,7 +2,9 @@
 
 #include <napi.h>
 
+#include <condition_variable>
 #include <deque>
+#include <mutex>
 
 #include "runtime/device.h"
 #include "runtime/work_queue.h"
@@ -24,6 +26,9 @@ class DeviceHandle {
   /// The same for a task that does not touch the device, which runs even if that has been lost.
   Napi::Promise enqueueOnHost(Napi::Env env, runtime::WorkQueue::Task task, Napi::Object result = {});
 
+  /// Blocks until all enqueued work has run. Returns whether all since the last call succeeded.
+  bool finish();
+
  private:
   struct Pending {
     Napi::Promise::Deferred deferred;
@@ -39,6 +44,10 @@ class DeviceHandle {
   /// How the device was lost, if it was. Only the queue's thread uses this.
   std::optional<std::string> loss_;
   std::deque<Pending> pending_;
+  std::mutex mutex_;
+  std::condition_variable taskEnded_;
+  size_t unfinished_ = 0;
+  bool hasFailed_ = false;
   Completions completions_;
   std::optional<runtime::WorkQueue> queue_;
 };

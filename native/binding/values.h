@@ -74,5 +74,6 @@ void define(Napi::Object exports, const char* name, Napi::Value (*body)(const Na
 void defineDeviceFunctions(Napi::Object exports);
 void defineTensorFunctions(Napi::Object exports);
 void defineKernelFunctions(Napi::Object exports);
+void defineHostFunctions(Napi::Object exports);
 
 }  // namespace xetile::binding
