@@ -3,11 +3,13 @@ import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { ioError, isSystemError } from '../files/errors';
 import { XeTileError } from '../ir/error';
+import { addCompileCommand } from './compile';
 import { addDevicesCommand } from './devices';
 import { addMatmulCommand } from './matmul';
-import { examples, EXIT_STATUS } from './terminal';
+import { examples, EXIT_STATUS, printError } from './terminal';
+import { addVerifyCommand } from './verify';
 
-const COMMANDS = [addDevicesCommand, addMatmulCommand];
+const COMMANDS = [addDevicesCommand, addMatmulCommand, addVerifyCommand, addCompileCommand];
 
 function createProgram(): Command {
   const manifest = readFileSync(`${__dirname}/../../package.json`, 'utf8');
@@ -35,8 +37,7 @@ function fail(error: unknown): void {
   }
   // A reader that leaves early, as `head` does, has all that it wants.
   if (error instanceof XeTileError && isSystemError(error.cause) && error.cause.code === 'EPIPE') return;
-  // Anything but an XeTileError is a bug, whose report needs the stack.
-  console.error('error:', error instanceof XeTileError ? error.reason : error);
+  printError(error);
   process.exitCode = EXIT_STATUS.failure;
 }
 

@@ -1,4 +1,5 @@
 // What every command's output has in common.
+import { XeTileError } from '../ir/error';
 import type { Device } from '../runtime/device';
 
 export const EXIT_STATUS = { failure: 1, usage: 2 } as const;
@@ -10,6 +11,11 @@ export const examples = (...lines: string[]): string => ['\nExamples:', ...lines
 
 export function printNote(text: string): void {
   console.error(`note: ${text}`);
+}
+
+/** Anything but an XeTileError is a bug, whose report needs the stack. */
+export function printError(error: unknown): void {
+  console.error('error:', error instanceof XeTileError ? error.message : error);
 }
 
 /** Prints `facts` for a program, or `rows` for a person. */
