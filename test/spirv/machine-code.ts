@@ -1,0 +1,47 @@
+// Builds a module with Intel's compiler and reads what it became.
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { CompiledKernel } from '../../lib';
+import { xeTool } from '../support/xe-tools';
+
+/** The instructions from the target of the longest backward jump to that jump. */
+function longestLoop(assembly: string): string[] {
+  const lines = assembly.split('\n').filter((line) => line.trim() !== '');
+  const loops = lines.map((line, end) => {
+    const label = /\b(?:jmpi|goto|while)\b.*?\b(L\d+)/.exec(line)?.[1];
+    const start = lines.findIndex((other) => other.startsWith(`${label}:`));
+    return label && start >= 0 ? lines.slice(start, end + 1) : [];
+  });
+  return loops.reduce((longest, loop) => (loop.length > longest.length ? loop : longest)).filter((line) => !/^L\d+:/.test(line));
+}
+
+/** Throws unless spirv-val accepts the module and the compiler builds it. */
+export function machineCode({ spirv, target, buildFlags, entryPoint }: CompiledKernel) {
+  const folder = mkdtempSync(join(tmpdir(), 'xetile-'));
+  try {
+    const module = join(folder, 'kernel.spv');
+    writeFileSync(module, spirv);
+    xeTool('spirv-val', [module]);
+    const output = ['-out_dir', folder, '-output', 'built', '-output_no_suffix'];
+    xeTool('ocloc', ['compile', '-spirv_input', '-file', module, '-device', target, '-options', buildFlags, ...output]);
+    xeTool('ocloc', ['disasm', '-file', join(folder, 'built.bin'), '-device', target, '-dump', join(folder, 'isa')]);
+    const assembly = readFileSync(join(folder, 'isa', `.text.${entryPoint}.asm`), 'utf8');
+    const spills = /spill_size|scratch/.test(readFileSync(join(folder, 'isa', '.ze_info'), 'utf8'));
+    const loop = longestLoop(assembly);
+    const inLoop = (pattern: RegExp) => loop.filter((line) => pattern.test(line)).length;
+    return {
+      assembly,
+      spills,
+      instructions: loop.length,
+      dpas: inLoop(/\bdpas\.8x8\b/),
+      multiplyAdds: inLoop(/\bmad\b/),
+      // A prefetch is a load to no register.
+      blockLoads: inLoop(/\)\s+r\d+.*load_block2d/),
+      prefetches: inLoop(/\)\s+null.*load_block2d/),
+      sends: inLoop(/\bsend\./),
+    };
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
