@@ -15,13 +15,23 @@ export function roundHalfToEven(value: number): number {
   return Math.abs(value % 1) === 0.5 && nearest % 2 !== 0 ? nearest - 1 : nearest;
 }
 
+const DOUBLE_PRECISION = 53;
+
+/** Rounds to odd, so that rounding the result to a narrower float gives what rounding `value` once would. */
+export function toDoubleForNarrowing(value: number | bigint): number {
+  const nearest = Number(value);
+  if (typeof value === 'number' || Number.isSafeInteger(nearest)) return nearest;
+  const magnitude = value < 0n ? -value : value;
+  const unit = 1n << BigInt(magnitude.toString(2).length - DOUBLE_PRECISION);
+  const remainder = magnitude % unit;
+  return remainder === 0n ? nearest : Math.sign(nearest) * Number((magnitude - remainder) | unit);
+}
+
 /** The nearest number that a float type holds, with ties to even. */
 export function roundFloat(value: number | bigint, element: ElementType): number {
   const format = NARROW_FLOATS[element];
   if (!format) return Number(value);
-  // Bits that a double would round away matter only for whether any is set.
-  const isLong = typeof value === 'bigint' && !Number.isSafeInteger(Number(value));
-  const number = Number(isLong && value % 2048n !== 0n ? (value & ~2047n) | 2048n : value);
+  const number = toDoubleForNarrowing(value);
   if (number === 0 || !Number.isFinite(number)) return number;
 
   const [precision, least, greatest] = format;

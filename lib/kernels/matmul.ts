@@ -51,6 +51,8 @@ function checkDtypes(a: Tensor, b: Tensor): Multipliable {
 
 const withRank = (shape: Shape, rank: number): Shape => [...Array<number>(rank - shape.length).fill(1), ...shape];
 
+const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
 function productShapeOf(a: Shape, b: Shape): Shape {
   const refuse = (rule: string): never => {
     throw new XeTileError('SHAPE_MISMATCH', `matmul cannot multiply ${formatList(a)} by ${formatList(b)}: ${rule}.`);
@@ -58,7 +60,7 @@ function productShapeOf(a: Shape, b: Shape): Shape {
   if (a.length < 2 || b.length < 2) refuse('each needs 2 axes or more. Reshape a vector to [1, n] or [n, 1]');
   if (a.at(-1) !== b.at(-2)) {
     const hint = a.at(-1) === b.at(-1) ? '. Did you mean b.transpose()? The two must be equal' : '';
-    refuse(`a has ${at(a, -1)} columns and b has ${at(b, -2)} rows${hint}`);
+    refuse(`a has ${counted(at(a, -1), 'column')} and b has ${counted(at(b, -2), 'row')}${hint}`);
   }
   const rank = Math.max(a.length, b.length);
   const right = withRank(b, rank);

@@ -2,6 +2,7 @@
 import { type DType, integerRange, isFloat } from '../ir/elements';
 import { invalidArgument, show, XeTileError } from '../ir/error';
 import { formatList } from '../ir/format';
+import { toDoubleForNarrowing } from '../ir/literals';
 import { MAX_RANK } from '../ir/type-rules';
 
 export type TypedArray = ArrayBufferView & (ArrayLike<number> | ArrayLike<bigint>);
@@ -16,8 +17,6 @@ export interface HostValues {
   readonly natural: DType;
   readonly shape: readonly number[];
 }
-
-const DOUBLE_PRECISION = 53;
 
 const DTYPE_OF_ARRAY: Partial<Record<string, DType>> = {
   Float16Array: 'f16',
@@ -49,7 +48,14 @@ function checkFits(values: ArrayLike<number | bigint>, dtype: DType): void {
   }
 }
 
-function flatten(values: unknown): { numbers: (number | bigint)[]; shape: number[] } {
+/** Numbers that no dtype holds as they lie. */
+type LooseValues = Pick<HostValues, 'shape' | 'natural'> & { readonly numbers: ArrayLike<number | bigint> };
+
+function unsignedValues(numbers: TypedArray): LooseValues {
+  return { numbers, shape: [numbers.length], natural: tagOf(numbers) === 'Uint16Array' ? 'i32' : 'i64' };
+}
+
+function flatten(values: unknown): LooseValues {
   const shape: number[] = [];
   for (let first = values; isList(first); first = first[0]) {
     if (shape.push(first.length) > MAX_RANK)
@@ -77,17 +83,18 @@ function flatten(values: unknown): { numbers: (number | bigint)[]; shape: number
     }
   };
   visit(values);
-  return { numbers, shape };
+  return { numbers, shape, natural: numbers.some((value) => typeof value === 'bigint') ? 'i64' : 'f32' };
 }
 
-/** Rounds to odd, so that rounding the result to a narrower float gives what rounding `value` once would. */
-function toDoubleForNarrowing(value: number | bigint): number {
-  const nearest = Number(value);
-  if (typeof value === 'number' || Number.isSafeInteger(nearest)) return nearest;
-  const magnitude = value < 0n ? -value : value;
-  const unit = 1n << BigInt(magnitude.toString(2).length - DOUBLE_PRECISION);
-  const remainder = magnitude % unit;
-  return remainder === 0n ? nearest : Math.sign(nearest) * Number((magnitude - remainder) | unit);
+/** `TypedArray.from` would first gather the values in a list. */
+function filled<Item, Items extends Record<number, Item>>(
+  array: Items,
+  values: LooseValues['numbers'],
+  convert: (value: number | bigint) => Item,
+): Items {
+  const slots: Record<number, Item> = array;
+  for (let position = 0; position < values.length; position++) slots[position] = convert(values[position] ?? NaN);
+  return array;
 }
 
 export function readHostValues(values: unknown, dtype: DType | undefined): HostValues {
@@ -97,15 +104,13 @@ export function readHostValues(values: unknown, dtype: DType | undefined): HostV
     return { array: values, stored, natural: stored, shape: [values.length] };
   }
 
-  const { numbers, shape } = flatten(values);
-  const hasBigInts = numbers.some((value) => typeof value === 'bigint');
-  const natural = tagOf(values) === 'Uint16Array' ? 'i32' : hasBigInts || isTypedArray(values) ? 'i64' : 'f32';
+  const { numbers, shape, natural } = isTypedArray(values) ? unsignedValues(values) : flatten(values);
   const wanted = dtype ?? natural;
   if (!isFloat(wanted)) checkFits(numbers, wanted);
   if (wanted !== 'i64') {
-    const array = Float64Array.from(numbers, wanted === 'f64' ? Number : toDoubleForNarrowing);
+    const array = filled(new Float64Array(numbers.length), numbers, wanted === 'f64' ? Number : toDoubleForNarrowing);
     return { array, stored: 'f64', natural, shape };
   }
-  const array = BigInt64Array.from(numbers, (value) => (typeof value === 'bigint' ? value : BigInt(Math.trunc(value))));
-  return { array, stored: 'i64', natural, shape };
+  const toBigInt = (value: number | bigint): bigint => (typeof value === 'bigint' ? value : BigInt(Math.trunc(value)));
+  return { array: filled(new BigInt64Array(numbers.length), numbers, toBigInt), stored: 'i64', natural, shape };
 }

@@ -119,13 +119,11 @@ class Distributor extends Rewriter {
   private initTile(op: Op<'xetile.init_tile'>, deal: Deal): Value[] {
     const origin = op.operands.offsets.slice(-2).map((offset) => this.now(offset));
     const rowAxis = op.operands.offsets.length - 2;
-    return this.subgroup
-      .corners(deal, origin)
-      .flatMap((corner) =>
-        this.copy(op, {
-          use: (value, position, operand) => (operand === 'offsets' && corner[position - rowAxis]) || this.now(value),
-        }),
-      );
+    return this.subgroup.corners(deal, origin).flatMap((corner) =>
+      this.copy(op, {
+        use: (value, position, operand) => (operand === 'offsets' && corner[position - rowAxis]) || this.now(value),
+      }),
+    );
   }
 
   private transposed(source: Value, deal: Deal): Value[] {
