@@ -6,10 +6,11 @@ import { XeTileError } from '../ir/error';
 import { addCompileCommand } from './compile';
 import { addDevicesCommand } from './devices';
 import { addMatmulCommand } from './matmul';
+import { addRunCommand } from './run';
 import { examples, EXIT_STATUS, printError } from './terminal';
 import { addVerifyCommand } from './verify';
 
-const COMMANDS = [addDevicesCommand, addMatmulCommand, addVerifyCommand, addCompileCommand];
+const COMMANDS = [addDevicesCommand, addMatmulCommand, addVerifyCommand, addRunCommand, addCompileCommand];
 
 function createProgram(): Command {
   const manifest = readFileSync(`${__dirname}/../../package.json`, 'utf8');
