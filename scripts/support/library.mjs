@@ -17,3 +17,6 @@ export function reasonOf(error) {
   if (error instanceof xetile.XeTileError) return error.reason;
   return error instanceof Error ? error.message : String(error);
 }
+
+/** @type {typeof import('../../lib/host/index.js')} */
+export const { runProgram } = require('../../dist/host/index.js');

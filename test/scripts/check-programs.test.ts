@@ -1,0 +1,66 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { main } from '../host/programs';
+import { type Outcome, shell, useScratchFolder } from '../support/cli';
+
+const scratch = useScratchFolder();
+const ROOT = join(__dirname, '../..');
+
+function checkPrograms(files: Record<string, string>, options = '', preload = ''): Outcome {
+  for (const [name, text] of Object.entries(files)) writeFileSync(scratch(`${name}.mlir`), text);
+  writeFileSync(scratch('preload.js'), preload);
+  const env = { ...process.env, SCRIPT: join(ROOT, 'scripts/check-programs.mjs') };
+  return shell(`"$NODE" --require ./preload.js "$SCRIPT" . ${options}`, { cwd: scratch(), env });
+}
+
+const verdicts = ({ stdout }: Outcome): object =>
+  Object.fromEntries([...stdout.matchAll(/^(\w+) .* s {2}(\w+)\.mlir/gm)].map(([, verdict, name]) => [name, verdict]));
+
+test('each directive can fail', () => {
+  const printing = (...checks: string[]): string =>
+    main(`vector.print str "a  1.5 [x]\\nb b b\\nc"\n${checks.map((check) => `// CHECK${check}`).join('\n')}`);
+  const outcome = checkPrograms(
+    {
+      all: printing(': a {{[0-9.]{3}}}', '-SAME: [x]', '-NEXT: b', '-COUNT-2: b', ': c'),
+      order: printing(': b', ': a'),
+      next: printing(': a', '-NEXT: c'),
+      same: printing(': a', '-SAME: b'),
+      count: printing('-COUNT-4: b'),
+      none: printing(),
+      expected: printing(': a'),
+    },
+    '--stages --expect-false "exp*d"',
+  );
+  const failed = ['order', 'next', 'same', 'count', 'none', 'expected'].map((name) => [name, 'FAILED']);
+  expect(verdicts(outcome)).toEqual({ all: 'ok', ...Object.fromEntries(failed) });
+  expect(outcome.status).toBe(1);
+});
+
+const STORES_ONE = main(
+  `%m = memref.alloc() : memref<f32>
+  gpu.launch_func @kernels::@store blocks in (%c1, %c1, %c1) threads in (%c1, %c1, %c1) args(%m : memref<f32>)
+  %x = memref.load %m[] : memref<f32>
+  // CHECK: 1.5
+  vector.print %x : f32`,
+  `gpu.module @kernels {
+    gpu.func @store(%m: memref<f32>) kernel {
+      %x = arith.constant 1.5 : f32
+      memref.store %x, %m[] : memref<f32>
+      gpu.return
+    }
+  }`,
+);
+
+test.each(['', '--stages'])('a right program passes with options %j', (options) => {
+  expect(checkPrograms({ store: STORES_ONE }, options)).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining('1 right'),
+  });
+});
+
+test('--stages names a pass that changes the results', () => {
+  const preload = `require(${JSON.stringify(join(ROOT, 'dist/passes/pipeline.js'))}).PASSES.push({
+    name: 'forget', stage: 'blocked', run: (func) => ({ ...func, body: { ...func.body, ops: [] } }) });`;
+  const stdout = expect.stringMatching(/@store after pass \d+ \(forget\): element 0 of allocation 0 has other bits/);
+  expect(checkPrograms({ store: STORES_ONE }, '--stages', preload)).toMatchObject({ status: 1, stdout });
+});
