@@ -111,7 +111,7 @@ export const HOST_OPS = {
   }),
   'vector.print': defineOp({
     opcode: 394,
-    summary: 'Prints a value or a string, then its punctuation, which is a newline by default.',
+    summary: 'Prints a value or a string, then its punctuation: by default a newline, and none after a string.',
     stage: 'host',
     operands: { source: optional(SCALAR_OR_VECTOR) },
     attributes: { punctuation: omittable(choice(PUNCTUATION)), stringLiteral: omittable(TEXT) },
