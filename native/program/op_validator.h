@@ -63,10 +63,11 @@ class OpValidator {
   // validate_vectors.cpp
   Types elementwise() const;
   Type broadcast() const;
+  Type tileBroadcast() const;
   Type reshaped() const;
   void checkCombiningKind() const;
-  /// For each axis of the source, whether the op's second attribute names it.
-  std::vector<bool> reducedAxes() const;
+  /// For each axis of the source, whether the attribute names it.
+  std::vector<bool> namedAxes(size_t attribute) const;
   Type tileReduction() const;
   Type multiReduction() const;
   Type fullReduction() const;

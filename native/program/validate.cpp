@@ -202,6 +202,7 @@ OpValidator::Types OpValidator::resultTypes() const {
     case Opcode::VectorTranspose:
       return {vectorOf(permuted(operand(0).shape), operand(0).element)};
     case Opcode::Broadcast:
+      return {tileBroadcast()};
     case Opcode::VectorBroadcast:
       return {broadcast()};
     case Opcode::VectorShapeCast:

@@ -13,6 +13,26 @@ Type shaped(Shape shape, Element element) {
   return shape.empty() ? scalarOf(element) : vectorOf(std::move(shape), element);
 }
 
+bool casts(Opcode code, Element from, Element to) {
+  const auto widthOf = [](Element element) { return element == Element::Tf32 ? 19 : bitWidth(element); };
+  switch (code) {
+    case Opcode::ArithExtsi:
+    case Opcode::ArithExtui:
+    case Opcode::ArithExtf:
+      return widthOf(to) > widthOf(from);
+    case Opcode::ArithTrunci:
+    case Opcode::ArithTruncf:
+      return widthOf(to) < widthOf(from);
+    case Opcode::ArithIndexCast:
+    case Opcode::ArithIndexCastui:
+      return (from == Element::Index) != (to == Element::Index);
+    case Opcode::ArithBitcast:
+      return widthOf(to) == widthOf(from);
+    default:
+      return true;
+  }
+}
+
 }  // namespace
 
 OpValidator::Types OpValidator::elementwise() const {
@@ -26,8 +46,7 @@ OpValidator::Types OpValidator::elementwise() const {
   }
   if (signature_.resultSources.empty()) {
     require(haveOneShape(stated(), last), "the operand and the result differ in shape");
-    require(op_.code != Opcode::ArithBitcast || bitWidth(stated().element) == bitWidth(last.element),
-            "the operand and the result differ in width");
+    require(casts(op_.code, last.element, stated().element), "it cannot cast between these types");
     return {stated()};
   }
   Types results;
@@ -40,12 +59,20 @@ OpValidator::Types OpValidator::elementwise() const {
 Type OpValidator::broadcast() const {
   const Shape& from = operand(0).shape;
   const Shape& to = stated().shape;
-  const auto repeats = [&](int64_t size, int64_t stretched) {
-    return op_.code == Opcode::Broadcast ? stretched % size == 0 : size == 1 || size == stretched;
-  };
+  const auto repeats = [](int64_t size, int64_t stretched) { return size == 1 || size == stretched; };
   require(from.size() <= to.size() && std::equal(from.rbegin(), from.rend(), to.rbegin(), repeats),
           "the source does not stretch to the result");
   return vectorOf(to, operand(0).element);
+}
+
+Type OpValidator::tileBroadcast() const {
+  if (op_.attributes[1].empty()) return broadcast();
+  const int64_t repeats = op_.attributes[1][0];
+  require(repeats > 0 && repeats <= kMaxVectorElements, "broadcast_size is out of range");
+  const std::vector<bool> isStretched = namedAxes(0);
+  Shape shape = operand(0).shape;
+  for (size_t axis = 0; axis < shape.size(); ++axis) shape[axis] *= isStretched[axis] ? repeats : 1;
+  return vectorOf(shape, operand(0).element);
 }
 
 Type OpValidator::reshaped() const {
@@ -58,18 +85,18 @@ void OpValidator::checkCombiningKind() const {
   require(combines(combinerOf(op_.choice<CombiningKind>(0), element), element), "it cannot combine these elements");
 }
 
-std::vector<bool> OpValidator::reducedAxes() const {
-  std::vector<bool> isReduced(operand(0).shape.size());
-  for (const int64_t axis : op_.attributes[1]) {
-    require(axis >= 0 && axis < std::ssize(isReduced) && !isReduced[axis], "its axes are not distinct axes");
-    isReduced[axis] = true;
+std::vector<bool> OpValidator::namedAxes(size_t attribute) const {
+  std::vector<bool> isNamed(operand(0).shape.size());
+  for (const int64_t axis : op_.attributes[attribute]) {
+    require(axis >= 0 && axis < std::ssize(isNamed) && !isNamed[axis], "its axes are not distinct axes");
+    isNamed[axis] = true;
   }
-  return isReduced;
+  return isNamed;
 }
 
 Type OpValidator::tileReduction() const {
   checkCombiningKind();
-  const std::vector<bool> isReduced = reducedAxes();
+  const std::vector<bool> isReduced = namedAxes(1);
   Shape shape = operand(0).shape;
   for (size_t axis = 0; axis < shape.size(); ++axis) {
     if (!isReduced[axis]) continue;
@@ -82,7 +109,7 @@ Type OpValidator::tileReduction() const {
 
 Type OpValidator::multiReduction() const {
   checkCombiningKind();
-  const std::vector<bool> isReduced = reducedAxes();
+  const std::vector<bool> isReduced = namedAxes(1);
   Shape kept;
   for (size_t axis = 0; axis < isReduced.size(); ++axis) {
     if (!isReduced[axis]) kept.push_back(operand(0).shape[axis]);
