@@ -3,9 +3,11 @@ add_library(xetile_sim STATIC
   capabilities.cpp
   decoder.cpp
   load.cpp
+  races.cpp
   simulator.cpp
   subgroup.cpp
   type.cpp
+  workgroup.cpp
   ops/arithmetic.cpp
   ops/block_io.cpp
   ops/block_layout.cpp
@@ -16,5 +18,6 @@ add_library(xetile_sim STATIC
   ops/dpas.cpp
   ops/memory.cpp
   ops/preamble.cpp
-  ops/shuffle.cpp)
+  ops/shuffle.cpp
+  ops/synchronization.cpp)
 target_link_libraries(xetile_sim PUBLIC xetile_support)

@@ -6,14 +6,20 @@
 
 namespace xetile::sim {
 
-AddressSpace::AddressSpace(const Kernel& kernel)
+void SharedMemory::forget() {
+  std::ranges::fill(isDefined, uint8_t{0});
+  races.forget();
+}
+
+AddressSpace::AddressSpace(const Kernel& kernel, SharedMemory& slm)
     : frames_(size_t{kernel.frameBytes} * kernel.subgroupSize), isDefined_(frames_.size()), allocations_(1) {
   for (const Variable& variable : kernel.variables) {
-    allocations_.push_back({.storage = variable.builtIn ? spv::StorageClass::Input : spv::StorageClass::Function,
+    const bool isShared = variable.storage == spv::StorageClass::Workgroup;
+    allocations_.push_back({.storage = variable.storage,
                             .label = variable.id,
-                            .data = frames_.data() + variable.offset,
-                            .isDefined = isDefined_.data() + variable.offset,
-                            .laneStride = kernel.frameBytes,
+                            .data = (isShared ? slm.data : frames_).data() + variable.offset,
+                            .isDefined = (isShared ? slm.isDefined : isDefined_).data() + variable.offset,
+                            .laneStride = isShared ? 0 : kernel.frameBytes,
                             .size = variable.type->size,
                             .readable = variable.type->size,
                             .alignment = variable.alignment});

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "sim/kernel.h"
+#include "sim/races.h"
 #include "support/memory.h"
 
 namespace xetile::sim {
@@ -51,10 +52,22 @@ struct Bytes {
   uint8_t* isDefined;
 };
 
+/// A workgroup's shared local memory (SLM).
+struct SharedMemory {
+  explicit SharedMemory(const Kernel& kernel) : data(kernel.slmBytes), isDefined(kernel.slmBytes), races(kernel) {}
+
+  void forget();
+  size_t offsetOf(const std::byte* address) const { return address - data.data(); }
+
+  std::vector<std::byte> data;
+  std::vector<uint8_t> isDefined;
+  RaceDetector races;
+};
+
 /// All the memory that one sub-group can reach.
 class AddressSpace {
  public:
-  explicit AddressSpace(const Kernel& kernel);
+  AddressSpace(const Kernel& kernel, SharedMemory& slm);
 
   Pointer addBuffer(const Memory& memory, uint32_t argument);
   void forgetVariables();

@@ -24,6 +24,7 @@ constexpr CapabilityRules kCapabilities[] = {
     {SubgroupDispatch, "SubgroupDispatch", nullptr, nullptr, Kernel, 1},
     {SubgroupShuffleINTEL, "SubgroupShuffleINTEL", "SPV_INTEL_subgroups"},
     {BFloat16ConversionINTEL, "BFloat16ConversionINTEL", "SPV_INTEL_bfloat16_conversion"},
+    {SplitBarrierINTEL, "SplitBarrierINTEL", "SPV_INTEL_split_barrier"},
     {Subgroup2DBlockIOINTEL, "Subgroup2DBlockIOINTEL", kBlockIo, &Target::hasBlockIo},
     {Subgroup2DBlockTransformINTEL, "Subgroup2DBlockTransformINTEL", kBlockIo, &Target::hasBlockIo,
      Subgroup2DBlockIOINTEL},

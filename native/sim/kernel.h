@@ -47,12 +47,12 @@ struct Block {
   std::vector<Copy> copiesOnExit;
 };
 
-/// Memory that each lane has its own copy of.
 struct Variable {
   uint32_t id;
   const Type* type;
+  spv::StorageClass storage;
   uint32_t alignment;
-  /// Where it starts in the lane's frame.
+  /// Where it starts in SLM, or in the frame that each lane has.
   uint32_t offset;
   std::optional<spv::BuiltIn> builtIn;
 };
@@ -72,6 +72,9 @@ struct Kernel {
   uint32_t rowCount = 0;
   std::vector<Constant> constants;
   uint32_t frameBytes = 0;
+  uint32_t slmBytes = 0;
+  /// In bytes. Races need be tracked no more finely than this.
+  uint32_t narrowestSlmWrite = 8;
   std::vector<Variable> variables;
 
   /// What values and steps point into.

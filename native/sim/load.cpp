@@ -15,7 +15,7 @@ const OpDefinition* findOp(Op op) {
   static const auto* const definitions = [] {
     auto* all = new std::unordered_map<Op, OpDefinition>;
     for (const auto family : {preambleOps, declarationOps, controlOps, compositeOps, arithmeticOps, conversionOps,
-                              memoryOps, shuffleOps, blockIoOps, dpasOps}) {
+                              memoryOps, shuffleOps, barrierOps, blockIoOps, dpasOps}) {
       for (const OpDefinition& definition : family()) all->emplace(definition.op, definition);
     }
     return all;

@@ -5,7 +5,7 @@
 
 #include "sim/fault.h"
 #include "sim/load.h"
-#include "sim/subgroup.h"
+#include "sim/workgroup.h"
 #include "support/thread_pool.h"
 
 namespace xetile::sim {
@@ -49,21 +49,14 @@ class SimulatedKernel final : public spirv::LoadedKernel {
   void run(const spirv::Dispatch& dispatch, const Cancellation& cancellation) override {
     check(dispatch);
     const Extent& groups = dispatch.groupCount;
-    const uint64_t subgroupCount = (volume(dispatch.groupSize) + kernel_->subgroupSize - 1) / kernel_->subgroupSize;
     ThreadPool& pool = ThreadPool::shared();
-    std::vector<std::unique_ptr<Subgroup>> subgroupOfThread(pool.size());
+    std::vector<std::unique_ptr<Workgroup>> workgroupOfThread(pool.size());
 
     pool.forEach(volume(groups), [&](uint64_t group, size_t thread) {
-      std::unique_ptr<Subgroup>& subgroup = subgroupOfThread[thread];
-      if (!subgroup) subgroup = std::make_unique<Subgroup>(*kernel_, dispatch, cancellation);
-      const Extent workgroup{static_cast<uint32_t>(group % groups[0]),
-                             static_cast<uint32_t>(group / groups[0] % groups[1]),
-                             static_cast<uint32_t>(group / groups[0] / groups[1])};
-      for (uint32_t index = 0; index < subgroupCount; ++index) {
-        cancellation.check();
-        subgroup->start(workgroup, index);
-        subgroup->resume();
-      }
+      std::unique_ptr<Workgroup>& workgroup = workgroupOfThread[thread];
+      if (!workgroup) workgroup = std::make_unique<Workgroup>(*kernel_, dispatch, cancellation);
+      workgroup->run({static_cast<uint32_t>(group % groups[0]), static_cast<uint32_t>(group / groups[0] % groups[1]),
+                      static_cast<uint32_t>(group / groups[0] / groups[1])});
     });
   }
 

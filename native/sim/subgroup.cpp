@@ -9,13 +9,15 @@ namespace xetile::sim {
 
 static_assert(std::endian::native == std::endian::little, "Values are copied to and from memory as they are.");
 
-Subgroup::Subgroup(const Kernel& kernel, const spirv::Dispatch& dispatch, const Cancellation& cancellation)
+Subgroup::Subgroup(const Kernel& kernel, const spirv::Dispatch& dispatch, SharedMemory& slm,
+                   const Cancellation& cancellation)
     : kernel_(kernel),
       dispatch_(dispatch),
+      slm_(slm),
       cancellation_(cancellation),
       rows_(kernel.rowCount),
       undefined_(kernel.rowCount, kAllLanes),
-      memory_(kernel) {
+      memory_(kernel, slm) {
   for (const auto [id, bits] : kernel.constants) {
     rows_[id].fill(bits);
     undefined_[id] = 0;
@@ -42,6 +44,8 @@ void Subgroup::start(const std::array<uint32_t, 3>& workgroup, uint32_t index) {
   const uint32_t lanes = std::min(kernel_.subgroupSize, x * y * z - index * kernel_.subgroupSize);
   workgroup_ = workgroup;
   index_ = index;
+  rendezvous_ = {};
+  clock_ = {.subgroup = static_cast<uint16_t>(index)};
   present_ = active_ = (1U << lanes) - 1;
   waiting_ = 0;
   nextStep_ = 0;
@@ -83,7 +87,9 @@ std::array<uint64_t, 3> Subgroup::builtIn(spv::BuiltIn name, uint32_t lane) cons
 }
 
 void Subgroup::resume() {
-  while (active_ != 0) {
+  if (rendezvous_.ordersSlm) clock_.firstUnseenPhase = clock_.phase;
+  rendezvous_ = {};
+  while (active_ != 0 && rendezvous_.wait == nullptr) {
     const Step& step = kernel_.steps[nextStep_++];
     try {
       if (waiting_ == 0) {
@@ -93,11 +99,31 @@ void Subgroup::resume() {
       }
     } catch (const Error& error) {
       if (std::string_view(error.code) == code::kCancelled) throw;
-      const auto [x, y, z] = workgroup_;
-      rethrowAt(error, step.origin.name, step.origin.word,
-                concat(", in workgroup (", x, ", ", y, ", ", z, "), sub-group ", index_));
+      blame(step.origin, error);
     }
   }
+  if (rendezvous_.arrival != nullptr && rendezvous_.wait == nullptr) {
+    blame(*rendezvous_.arrival, {code::kKernelFault, "the sub-group returns without waiting at this barrier"});
+  }
+}
+
+void Subgroup::blame(const Origin& origin, const Error& error) const {
+  const auto [x, y, z] = workgroup_;
+  rethrowAt(error, origin.name, origin.word, concat(", in workgroup (", x, ", ", y, ", ", z, "), sub-group ", index_));
+}
+
+void Subgroup::arrive(bool releasesSlm) {
+  if (rendezvous_.arrival != nullptr) {
+    fault("the sub-group has yet to wait at the barrier that it arrived at in word ", rendezvous_.arrival->word);
+  }
+  rendezvous_ = {.arrival = &kernel_.steps[nextStep_ - 1].origin, .ordersSlm = releasesSlm};
+  ++clock_.phase;
+}
+
+void Subgroup::wait(bool acquiresSlm) {
+  if (rendezvous_.arrival == nullptr) fault("the sub-group waits at a barrier that it has not arrived at");
+  rendezvous_.wait = &kernel_.steps[nextStep_ - 1].origin;
+  rendezvous_.ordersSlm &= acquiresSlm;
 }
 
 void Subgroup::runDiverged(const Step& step) {

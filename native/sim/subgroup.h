@@ -10,15 +10,34 @@
 
 namespace xetile::sim {
 
+inline uint32_t subgroupCount(const Kernel& kernel, const spirv::Dispatch& dispatch) {
+  const auto [x, y, z] = dispatch.groupSize;
+  return (x * y * z + kernel.subgroupSize - 1) / kernel.subgroupSize;
+}
+
+/// The barrier of the workgroup that a sub-group is in. One OpControlBarrier is both halves.
+struct Rendezvous {
+  const Origin* arrival = nullptr;
+  const Origin* wait = nullptr;
+  bool ordersSlm = false;
+};
+
 /// The whole state of one sub-group: nothing lives on the host's stack between steps, so it can stop at any of them.
 /// Setting one up is the costly part, so it is reused for one sub-group of a dispatch after another.
 class Subgroup {
  public:
-  Subgroup(const Kernel& kernel, const spirv::Dispatch& dispatch, const Cancellation& cancellation);
+  Subgroup(const Kernel& kernel, const spirv::Dispatch& dispatch, SharedMemory& slm, const Cancellation& cancellation);
 
   void start(const std::array<uint32_t, 3>& workgroup, uint32_t index);
-  /// Runs until every lane has returned.
+  /// Leaves the barrier that it waits at, if any, and runs until the next wait or until every lane has returned.
   void resume();
+  [[noreturn]] void blame(const Origin& origin, const Error& error) const;
+
+  void arrive(bool releasesSlm);
+  void wait(bool acquiresSlm);
+  void fenceLanes() { ++clock_.laneFences; }
+  const Rendezvous& rendezvous() const { return rendezvous_; }
+  const Clock& clock() const { return clock_; }
 
   /// The lanes that have a work-item, and those of them that execute the current step.
   LaneMask present() const { return present_; }
@@ -52,6 +71,7 @@ class Subgroup {
   Lanes readDefined(const Value& value, const char* role, uint32_t component = 0) const;
   uint64_t readUniform(const Value& value, const char* role, uint32_t component = 0) const;
 
+  SharedMemory& slm() { return slm_; }
   AddressSpace& memory() { return memory_; }
   /// The bytes that each active lane reaches through its own pointer.
   std::array<Bytes, kMaxLanes> locate(const Value& pointer, const Access& access);
@@ -68,10 +88,13 @@ class Subgroup {
 
   const Kernel& kernel_;
   const spirv::Dispatch& dispatch_;
+  SharedMemory& slm_;
   const Cancellation& cancellation_;
 
   std::array<uint32_t, 3> workgroup_{};
   uint32_t index_ = 0;
+  Rendezvous rendezvous_;
+  Clock clock_;
 
   LaneMask present_ = 0;
   LaneMask active_ = 0;

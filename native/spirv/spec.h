@@ -36,6 +36,7 @@ enum class Op : uint32_t {
   Variable = 59,
   Load = 61,
   Store = 62,
+  AccessChain = 65,
   InBoundsAccessChain = 66,
   PtrAccessChain = 67,
   InBoundsPtrAccessChain = 70,
@@ -70,6 +71,7 @@ enum class Op : uint32_t {
   ShiftLeftLogical = 196,
   BitwiseOr = 197,
   BitwiseAnd = 199,
+  ControlBarrier = 224,
   Phi = 245,
   LoopMerge = 246,
   SelectionMerge = 247,
@@ -81,6 +83,8 @@ enum class Op : uint32_t {
   SubgroupShuffleINTEL = 5571,
   ConvertFToBF16INTEL = 6116,
   ConvertBF16ToFINTEL = 6117,
+  ControlBarrierArriveINTEL = 6142,
+  ControlBarrierWaitINTEL = 6143,
   Subgroup2DBlockLoadINTEL = 6231,
   Subgroup2DBlockLoadTransformINTEL = 6232,
   Subgroup2DBlockLoadTransposeINTEL = 6233,
@@ -102,6 +106,7 @@ enum class Capability : uint32_t {
   SubgroupDispatch = 58,
   SubgroupShuffleINTEL = 5568,
   BFloat16ConversionINTEL = 6115,
+  SplitBarrierINTEL = 6141,
   Subgroup2DBlockIOINTEL = 6228,
   Subgroup2DBlockTransformINTEL = 6229,
   Subgroup2DBlockTransposeINTEL = 6230,
@@ -148,8 +153,22 @@ enum class BuiltIn : uint32_t {
 };
 
 enum class Scope : uint32_t {
+  CrossDevice = 0,
+  Device = 1,
   Workgroup = 2,
   Subgroup = 3,
+  Invocation = 4,
+};
+
+enum class MemorySemantics : uint32_t {
+  None = 0x0000,
+  Acquire = 0x0002,
+  Release = 0x0004,
+  AcquireRelease = 0x0008,
+  SequentiallyConsistent = 0x0010,
+  SubgroupMemory = 0x0080,
+  WorkgroupMemory = 0x0100,
+  CrossWorkgroupMemory = 0x0200,
 };
 
 enum class MemoryAccess : uint32_t {

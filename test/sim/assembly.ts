@@ -1,6 +1,6 @@
 // Wraps a few lines of SPIR-V assembly in a module. Types and constants are declared by being named:
 //
-//   %i32 %f16 %bool   %v8f32 (vector)   %a4v8i16 (array)   %global_f32 %private_i32 %input_i32 (pointers)
+//   %i32 %f16 %bool   %v8f32 (vector)   %a4v8i16 (array)   %global_f32 %local_i32 %private_i32 %input_i32 (pointers)
 //   %i32_5 %i64_m1 (minus one) %f32_2   %true %false   %null_v2i32 %undef_f32
 
 export interface Source {
@@ -12,6 +12,7 @@ export interface Source {
   declarations?: string;
   decorations?: string;
   modes?: string;
+  version?: string;
   /** Leaves out the lines of the module that match. */
   without?: RegExp;
 }
@@ -23,6 +24,7 @@ const FEATURES: [use: RegExp, capability: string, extension?: string][] = [
   [/SubgroupSize/, 'SubgroupDispatch'],
   [/f64/, 'Float64'],
   [/ShuffleINTEL/, 'SubgroupShuffleINTEL', 'SPV_INTEL_subgroups'],
+  [/Barrier\w+INTEL/, 'SplitBarrierINTEL', 'SPV_INTEL_split_barrier'],
   [/BF16/, 'BFloat16ConversionINTEL', 'SPV_INTEL_bfloat16_conversion'],
   [/2DBlock(Load|Store|Prefetch)INTEL/, 'Subgroup2DBlockIOINTEL', 'SPV_INTEL_2d_block_io'],
   [/TransformINTEL/, 'Subgroup2DBlockTransformINTEL', 'SPV_INTEL_2d_block_io'],
@@ -46,6 +48,7 @@ const IMPLIED: [name: RegExp, definition: string][] = [
   [/^v(\d+)([a-z]\w+)$/, 'OpTypeVector %$2 $1'],
   [/^a(\d+)([a-z]\w+)$/, 'OpTypeArray %$2 %i32_$1'],
   [/^global_(\w+)$/, 'OpTypePointer CrossWorkgroup %$1'],
+  [/^local_(\w+)$/, 'OpTypePointer Workgroup %$1'],
   [/^private_(\w+)$/, 'OpTypePointer Function %$1'],
   [/^input_(\w+)$/, 'OpTypePointer Input %$1'],
   [/^true$/, 'OpConstantTrue %bool'],
@@ -94,12 +97,15 @@ export function moduleText(source: Source, parameters: [name: string, type: stri
     OpReturn
     OpFunctionEnd`;
   const features = FEATURES.filter(([use]) => use.test(`${source.modes} ${code}`));
+  const globals = [...code.matchAll(/(%\w+) = OpVariable \S+ (?!Function)(\w+)/g)];
+  // Before SPIR-V 1.4, an entry point lists only its inputs.
+  const listed = globals.filter(([, , storage]) => storage === 'Input' || (source.version ?? '1.4') >= '1.4');
   const lines = [
     ...[...CAPABILITIES, ...features.map(([, capability]) => capability)].map((name) => `OpCapability ${name}`),
     ...new Set(features.flatMap(([, , extension]) => (extension ? [`OpExtension "${extension}"`] : []))),
     '%opencl = OpExtInstImport "OpenCL.std"',
     'OpMemoryModel Physical64 OpenCL',
-    `OpEntryPoint Kernel %main "main" ${builtIns.map(([name]) => `%${name}`).join(' ')}`,
+    `OpEntryPoint Kernel %main "main" ${listed.map(([, id]) => id).join(' ')}`,
     source.modes ?? '',
     ...builtIns.map(([name]) => `OpDecorate %${name} BuiltIn ${name}`),
     source.decorations ?? '',

@@ -9,7 +9,15 @@ import { moduleText, type Source } from './assembly';
 
 const RUNNER = join(process.env.XETILE_TEST_BIN ?? join(__dirname, '../../build/test'), 'run_spirv');
 
-const TARGET = { name: 'test', subgroupSize: 16, hasBlockIo: true, hasDpas: true, hasF64: true, maxGroupSize: 1024 };
+const TARGET = {
+  name: 'test',
+  subgroupSize: 16,
+  hasBlockIo: true,
+  hasDpas: true,
+  hasF64: true,
+  slmBytes: 131072,
+  maxGroupSize: 1024,
+};
 
 type Extent = [x: number, y: number, z: number];
 
@@ -23,7 +31,6 @@ export interface Launch extends Source {
   /** Passed in place of `args`, which then only declare the parameters. */
   passed?: Argument[];
   target?: Partial<typeof TARGET>;
-  version?: string;
   entryPoint?: string;
   buildFlags?: string;
   groupCount?: Extent;

@@ -1,5 +1,6 @@
 // Types, scalar constants and variables.
 #include <algorithm>
+#include <utility>
 
 #include "sim/address_space.h"
 #include "sim/ops/memory.h"
@@ -11,7 +12,7 @@ namespace {
 using spv::Capability;
 using spv::StorageClass;
 
-constexpr uint32_t kMaxArrayBytes = 1U << 16;
+constexpr uint32_t kMaxArrayBytes = 1U << 22;
 constexpr uint32_t kMaxFrameBytes = 1U << 22;
 constexpr uint32_t kMaxParameters = 255;
 constexpr uint32_t kMaxVariables = Pointer::kMaxAllocations - kMaxParameters - 1;
@@ -113,6 +114,23 @@ spv::BuiltIn builtInOf(const Decoder& decoder, const Result& variable) {
   return found->second;
 }
 
+uint32_t placeInFrame(Kernel& kernel, const Variable& variable) {
+  if (variable.type->size > kMaxFrameBytes - kernel.frameBytes)
+    unsupported("over ", kMaxFrameBytes, " bytes of variables");
+  return std::exchange(kernel.frameBytes, kernel.frameBytes + variable.type->size);
+}
+
+uint32_t placeInSlm(Decoder& decoder, const Variable& variable) {
+  if (decoder.hasOperand()) reject("a Workgroup variable cannot have an initializer");
+  const uint64_t start = (uint64_t{decoder.kernel.slmBytes} + variable.alignment - 1) & -uint64_t{variable.alignment};
+  const uint64_t end = start + variable.type->size;
+  if (end > decoder.target.slmBytes) {
+    reject("it brings SLM to ", end, " bytes, and the target ", decoder.target.name, " has ", decoder.target.slmBytes);
+  }
+  decoder.kernel.slmBytes = static_cast<uint32_t>(end);
+  return static_cast<uint32_t>(start);
+}
+
 void decodeVariable(Decoder& decoder) {
   const Result result = decoder.result();
   const auto storage = static_cast<StorageClass>(decoder.literal());
@@ -120,22 +138,20 @@ void decodeVariable(Decoder& decoder) {
     reject("a variable of this storage class cannot be ", result.type);
   }
   const bool isLocal = storage == StorageClass::Function;
-  if (!isLocal && storage != StorageClass::Input) unsupported(nameOf(storage), " variables");
+  if (storage == StorageClass::CrossWorkgroup) unsupported(nameOf(storage), " variables");
   if (isLocal != (decoder.scope == Scope::Block)) reject("only Function variables belong in a function, and all do");
 
   Kernel& kernel = decoder.kernel;
   const Type& pointee = *result.type.element;
-  if (kernel.variables.size() == kMaxVariables || pointee.size > kMaxFrameBytes - kernel.frameBytes) {
-    unsupported("over ", kMaxVariables, " variables or ", kMaxFrameBytes, " bytes of them");
-  }
-  Variable variable{result.id, &pointee, pointee.alignment, kernel.frameBytes, std::nullopt};
-  if (!isLocal) variable.builtIn = builtInOf(decoder, result);
+  if (kernel.variables.size() == kMaxVariables) unsupported("over ", kMaxVariables, " variables");
+  Variable variable{result.id, &pointee, storage, pointee.alignment, 0, std::nullopt};
+  if (storage == StorageClass::Input) variable.builtIn = builtInOf(decoder, result);
   if (const auto found = decoder.preamble.alignments.find(result.id); found != decoder.preamble.alignments.end()) {
     variable.alignment = std::max(variable.alignment, found->second);
   }
+  variable.offset = storage == StorageClass::Workgroup ? placeInSlm(decoder, variable) : placeInFrame(kernel, variable);
   const Value pointer = decoder.defineConstant(result, Pointer::toVariable(kernel.variables.size()).bits());
   kernel.variables.push_back(variable);
-  kernel.frameBytes += pointee.size;
   if (isLocal && decoder.hasOperand()) emitStore(decoder, pointer, decoder.value(pointee));
 }
 

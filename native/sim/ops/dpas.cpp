@@ -30,11 +30,6 @@ Floats unpack(const Row& row, uint32_t shift) {
   return elements;
 }
 
-template <class... Flags>
-constexpr uint32_t maskOf(Flags... flags) {
-  return (static_cast<uint32_t>(flags) | ...);
-}
-
 struct Format {
   uint32_t mask;
   uint32_t elementBits;

@@ -23,6 +23,9 @@ Access readAccess(Decoder& decoder, const Value& pointer, bool isWrite) {
   const StorageClass storage = pointer.type->storage;
   if (isWrite && storage == StorageClass::Input) reject("Input variables are read-only");
   if (type.bits == 1 && storage == StorageClass::CrossWorkgroup) reject("a bool has no layout in global memory");
+  if (isWrite && storage == StorageClass::Workgroup) {
+    decoder.kernel.narrowestSlmWrite = std::min(decoder.kernel.narrowestSlmWrite, type.componentBytes());
+  }
 
   // The padding of a last vector of three is not touched.
   Access access{storage, isWrite, type.offsetOf(type.components - 1) + type.componentBytes(), type.alignment};
@@ -53,14 +56,19 @@ void load(Subgroup& subgroup, const Value& value, const std::array<Bytes, kMaxLa
   }
 }
 
-template <class Integer>
-void store(const Subgroup& subgroup, const Value& value, const std::array<Bytes, kMaxLanes>& destinations) {
+template <class Integer, bool isShared>
+void store(Subgroup& subgroup, const Value& value, const std::array<Bytes, kMaxLanes>& destinations) {
   for (uint32_t component = 0; component < value.type->components; ++component) {
     const uint32_t offset = value.type->offsetOf(component);
     const Lanes lanes = subgroup.read(value, component);
     const LaneMask undefined = subgroup.undefinedIn(value, component);
     forEachLane(subgroup.active(), [&](uint32_t lane) {
       const Bytes& destination = destinations[lane];
+      if constexpr (isShared) {
+        const bool changesBits = loadUnaligned<Integer>(destination.data + offset) != lanes[lane];
+        SharedMemory& slm = subgroup.slm();
+        slm.races.write(slm.offsetOf(destination.data + offset), sizeof(Integer), subgroup.clock(), lane, changesBits);
+      }
       if (destination.isDefined != nullptr) {
         std::memset(destination.isDefined + offset, contains(undefined, lane) ? 0 : 1, sizeof(Integer));
       } else if (contains(undefined, lane)) {
@@ -78,7 +86,14 @@ void decodeLoad(Decoder& decoder) {
   const Access access = readAccess(decoder, pointer, false);
   withIntegerOfSize(result.type.componentBytes(), [&]<class Integer>(Integer) {
     decoder.compute(result, [=](Subgroup& subgroup, const Value& value) {
-      load<Integer>(subgroup, value, subgroup.locate(pointer, access));
+      const auto sources = subgroup.locate(pointer, access);
+      if (access.storage == StorageClass::Workgroup) {
+        SharedMemory& slm = subgroup.slm();
+        forEachLane(subgroup.active(), [&](uint32_t lane) {
+          slm.races.read(slm.offsetOf(sources[lane].data), access.size, subgroup.clock(), lane);
+        });
+      }
+      load<Integer>(subgroup, value, sources);
     });
   });
 }
@@ -142,7 +157,8 @@ void decodeAccessChain(Decoder& decoder) {
 void emitStore(Decoder& decoder, const Value& pointer, const Value& object) {
   const Access access = readAccess(decoder, pointer, true);
   withIntegerOfSize(object.type->componentBytes(), [&]<class Integer>(Integer) {
-    decoder.emit([=](Subgroup& subgroup) { store<Integer>(subgroup, object, subgroup.locate(pointer, access)); });
+    const auto write = access.storage == StorageClass::Workgroup ? store<Integer, true> : store<Integer, false>;
+    decoder.emit([=](Subgroup& subgroup) { write(subgroup, object, subgroup.locate(pointer, access)); });
   });
 }
 
@@ -150,6 +166,7 @@ OpFamily memoryOps() {
   return {
       {Op::Load, "OpLoad", decodeLoad},
       {Op::Store, "OpStore", decodeStore},
+      {Op::AccessChain, "OpAccessChain", decodeAccessChain<false, false>},
       {Op::InBoundsAccessChain, "OpInBoundsAccessChain", decodeAccessChain<false, true>},
       {Op::PtrAccessChain, "OpPtrAccessChain", decodeAccessChain<true, false>},
       {Op::InBoundsPtrAccessChain, "OpInBoundsPtrAccessChain", decodeAccessChain<true, true>},

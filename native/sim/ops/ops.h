@@ -20,6 +20,11 @@ struct OpDefinition {
 
 using OpFamily = std::vector<OpDefinition>;
 
+template <class... Flags>
+constexpr uint32_t maskOf(Flags... flags) {
+  return (static_cast<uint32_t>(flags) | ...);
+}
+
 OpFamily preambleOps();
 OpFamily declarationOps();
 OpFamily controlOps();
@@ -28,6 +33,7 @@ OpFamily arithmeticOps();
 OpFamily conversionOps();
 OpFamily memoryOps();
 OpFamily shuffleOps();
+OpFamily barrierOps();
 OpFamily blockIoOps();
 OpFamily dpasOps();
 
