@@ -38,6 +38,8 @@ const Op* Planner::findChain(const Op& loop, size_t position) {
   const Uses::Use* use = uses_.soleUse(body.arguments[position + 1]);
   if (!isUseBy(use, Opcode::TileMma, kAddendGroup) || uses_.hasWriteIn(loop)) return nullptr;
   const Op& product = *use->op;
+  // A 16-bit sum is rounded on every trip, so no trip can be put off.
+  if (byteSize(typeOf(product.result()).element) == 2) return nullptr;
   const bool onlyCarriesOn = body.yields[position] == product.result() && uses_.soleUse(product.result()) != nullptr;
   return onlyCarriesOn && isReadInPlace(product.operand(0)) && isReadInPlace(product.operand(1)) ? &product : nullptr;
 }

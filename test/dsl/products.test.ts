@@ -1,5 +1,5 @@
 import { dense, filled, matrix, smallIntegers } from '../support/dense';
-import { expectKernel, type KernelCase, onDevice, type Untyped, type UntypedBuilder } from '../support/kernel-case';
+import { expectKernel, type KernelCase, type Untyped, type UntypedBuilder } from '../support/kernel-case';
 import { MULTIPLIABLE, sumType } from '../support/numbers';
 import { allRunners } from '../support/runners';
 
@@ -98,10 +98,8 @@ describe.each(['f16', 'bf16'] as const)('%s sums', (dtype) => {
     args: { a: filled(dtype, [1, 4], 1), b: filled(dtype, [4, 1], 1), c: filled(dtype, [1, 1], LIMIT) },
     body: (x, given) => store(x, alongK(x, given, load(x, given.c, [1, 1]), 1, 4), given.c),
   };
-  const expectRoundedEachTrip = (device: string) =>
-    expectKernel([onDevice(device)], addingOnes, { c: filled(dtype, [1, 1], LIMIT) });
-  test('round after each product of a loop on sim:bmg', () => expectRoundedEachTrip('sim:bmg'));
-  test.failing('round after each product of a loop on cpu', () => expectRoundedEachTrip('cpu'));
+  test('round after each product of a loop', () =>
+    expectKernel(allRunners(), addingOnes, { c: filled(dtype, [1, 1], LIMIT) }));
 });
 
 describe('f32', () => {
