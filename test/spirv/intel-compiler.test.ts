@@ -22,11 +22,16 @@ describeWithXeTools("Intel's compiler", () => {
   });
 
   test.each(['lnl', 'ptl'] as const)('builds the product for %s', (target) => {
-    expect(machineCode(matmulKernel({ ...LARGE, dtype: 'bf16', target }).compile(target))).toMatchObject({ spills: false, dpas: 32 });
+    expect(machineCode(matmulKernel({ ...LARGE, dtype: 'bf16', target }).compile(target))).toMatchObject({
+      spills: false,
+      dpas: 32,
+    });
   });
 
   test.each(['transposeA', 'transposeB'] as const)('keeps block loads under %s', (transposition) => {
-    const code = machineCode(matmulKernel({ ...LARGE, dtype: 'bf16', target: 'bmg', [transposition]: true }).compile('bmg'));
+    const code = machineCode(
+      matmulKernel({ ...LARGE, dtype: 'bf16', target: 'bmg', [transposition]: true }).compile('bmg'),
+    );
     expect(code).toMatchObject({ spills: false, dpas: 32, sends: code.blockLoads + code.prefetches });
   });
 
@@ -44,10 +49,16 @@ describeWithXeTools("Intel's compiler", () => {
   test('makes the same loop of A·Bᵀ from a column-major view and from a load and a transpose', () => {
     const [byView, byTranspose] = [true, false].map((isView) => {
       const matrix = { dtype: 'f16', shape: ['?', '?'] } as const;
-      const parameters = { a: matrix, b: { ...matrix, strides: isView ? [1, '?'] : ['?', 1] }, c: { ...matrix, dtype: 'f32' } } as const;
+      const parameters = {
+        a: matrix,
+        b: { ...matrix, strides: isView ? [1, '?'] : ['?', 1] },
+        c: { ...matrix, dtype: 'f32' },
+      } as const;
       const product = kernel('product', parameters, (x, { a, b, c }) => {
         const [sum] = x.for(0, x.dim(a, 1), 32, [x.constant(0, 'f32', [32, 32])], (k, [acc]) => {
-          const right = isView ? x.loadTile(x.initTile(b, [k, 0], [32, 32])) : x.transpose(x.loadTile(x.initTile(b, [0, k], [32, 32])));
+          const right = isView
+            ? x.loadTile(x.initTile(b, [k, 0], [32, 32]))
+            : x.transpose(x.loadTile(x.initTile(b, [0, k], [32, 32])));
           return [x.tileMma(x.loadTile(x.initTile(a, [0, k], [32, 32])), right, acc)];
         });
         x.storeTile(sum, x.initTile(c, [0, 0], [32, 32]));

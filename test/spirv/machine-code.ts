@@ -13,7 +13,9 @@ function longestLoop(assembly: string): string[] {
     const start = lines.findIndex((other) => other.startsWith(`${label}:`));
     return label && start >= 0 ? lines.slice(start, end + 1) : [];
   });
-  return loops.reduce((longest, loop) => (loop.length > longest.length ? loop : longest)).filter((line) => !/^L\d+:/.test(line));
+  return loops
+    .reduce((longest, loop) => (loop.length > longest.length ? loop : longest))
+    .filter((line) => !/^L\d+:/.test(line));
 }
 
 /** Throws unless spirv-val accepts the module and the compiler builds it. */
