@@ -2,6 +2,7 @@ export { kernel } from './dsl/kernel';
 export { XeTileError } from './ir/error';
 export { matmul, matmulKernel } from './kernels/matmul';
 export { fromBytes, tensor, zeros } from './runtime/create';
+export { deserialize } from './runtime/deserialize';
 export { Device } from './runtime/device';
 export { getDevice, listDevices } from './runtime/devices';
 export { Kernel } from './runtime/kernel';
