@@ -4,7 +4,11 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { root } from './support/run.mjs';
 
+const require = createRequire(import.meta.url);
 /** @type {typeof import('../lib/oplist/native-header.js')} */
-const { nativeHeaders } = createRequire(import.meta.url)('../dist/oplist/native-header.js');
+const { nativeHeaders } = require('../dist/oplist/native-header.js');
+/** @type {typeof import('../lib/dsl/op-reference.js')} */
+const { opReference } = require('../dist/dsl/op-reference.js');
 
 for (const [name, text] of Object.entries(nativeHeaders())) writeFileSync(join(root, 'native/program', name), text);
+writeFileSync(join(root, 'docs/ops.md'), opReference());
