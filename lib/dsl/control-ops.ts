@@ -19,23 +19,24 @@ type Like<Values> = NoInfer<{
 }>;
 type Bound<Counter> = Counter | number | bigint;
 type Condition = Scalar<'i1'> | boolean;
+type Passed<Values, Test> = NoInfer<Inside<Test extends readonly [unknown, ...infer Rest] ? Rest : Values>>;
 
 export interface ControlOps {
   readonly for: {
     /** A loop from `lower`, by a positive `step`, while below `upper`. */
-    <Counter extends Scalar<IntegerType> = Scalar<'index'>>(
+    <Counter extends Scalar<IntegerType> | Plain>(
       lower: Bound<Counter>,
       upper: Bound<Counter>,
       step: Bound<Counter>,
-      body: (counter: NoInfer<Counter>) => void,
+      body: (counter: NoInfer<AsValue<Counter>>) => void,
     ): void;
     /** The body receives the carried values and returns their next values, and the loop gives the last. */
-    <const Values extends readonly Carriable[], Counter extends Scalar<IntegerType> = Scalar<'index'>>(
+    <const Values extends readonly Carriable[], Counter extends Scalar<IntegerType> | Plain>(
       lower: Bound<Counter>,
       upper: Bound<Counter>,
       step: Bound<Counter>,
       initial: Values,
-      body: (counter: NoInfer<Counter>, carried: Inside<Values>) => Like<Values>,
+      body: (counter: NoInfer<AsValue<Counter>>, carried: Inside<Values>) => Like<Values>,
     ): Inside<Values>;
   };
 
@@ -50,20 +51,18 @@ export interface ControlOps {
     (condition: Condition, then: () => NoValues, otherwise?: () => NoValues): void;
   };
 
-  readonly while: {
-    /** While `test` holds of the carried values, `body` gives their next values. The loop gives the last. */
-    <const Values extends readonly Carriable[]>(
-      initial: Values,
-      test: (carried: Inside<Values>) => Condition,
-      body: (carried: Inside<Values>) => Like<Values>,
-    ): Inside<Values>;
-    /** `test` returns the condition and then values of its own, which the body receives and the loop gives. */
-    <const Values extends readonly Carriable[], const Passed extends readonly Carriable[]>(
-      initial: Values,
-      test: (carried: Inside<Values>) => readonly [Condition, ...Passed],
-      body: (passed: Inside<Passed>) => Like<Values>,
-    ): Inside<Passed>;
-  };
+  /**
+   * While `test` holds of the carried values, `body` gives their next values, and the loop gives the last. `test` may
+   * return an array of the condition and values of its own, which the body then receives and the loop gives.
+   */
+  readonly while: <
+    const Values extends readonly Carriable[],
+    const Test extends Condition | readonly [Condition, ...Carriable[]],
+  >(
+    initial: Values,
+    test: (carried: Inside<Values>) => Test,
+    body: (passed: Passed<Values, Test>) => Like<Values>,
+  ) => Passed<Values, Test>;
 }
 
 /** A callback whose return type is `void` might return anything, such as the wrong values for the other overload. */

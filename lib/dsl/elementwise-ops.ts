@@ -18,7 +18,8 @@ type Takes<N extends Name> = Operands<N>[keyof Operands<N>] extends { constraint
   ? E
   : never;
 
-/** Where every operand is a plain number. */
+/** The operands' type, which is inferred as a plain number only where every one of them is one. */
+type OrElse<T, Fallback> = T extends Plain ? Fallback : T;
 type Default<N extends Name> = Scalar<'index' extends Takes<N> ? 'index' : 'f32'>;
 
 type Gives<N extends Name, T> = NoInfer<
@@ -75,22 +76,22 @@ type Signature<N extends Name, V extends Numeric = Numeric<Takes<N>>> = N extend
       options?: MapOptions,
     ) => NoInfer<Retyped<T, To>>
   : OpTable[N]['attributes'] extends { predicate: { choices: readonly (infer Predicate)[] } }
-    ? <T extends V = Extract<Default<N>, V>>(
+    ? <T extends V | Plain>(
         predicate: Predicate,
         lhs: T | Plain,
         rhs: T | Plain,
         options?: MapOptions,
-      ) => Gives<N, T>
+      ) => Gives<N, OrElse<T, Default<N>>>
     : 'operand' extends keyof Operands<N>
-      ? <T extends V = Extract<Default<N>, V>>(operand: T | Plain, options?: MapOptions) => Gives<N, T>
+      ? <T extends V | Plain>(operand: T | Plain, options?: MapOptions) => Gives<N, OrElse<T, Default<N>>>
       : 'lhs' extends keyof Operands<N>
-        ? <T extends V = Extract<Default<N>, V>>(lhs: T | Plain, rhs: T | Plain, options?: MapOptions) => Gives<N, T>
-        : <T extends V = Extract<Default<N>, V>>(
+        ? <T extends V | Plain>(lhs: T | Plain, rhs: T | Plain, options?: MapOptions) => Gives<N, OrElse<T, Default<N>>>
+        : <T extends V | Plain>(
             a: T | Plain,
             b: T | Plain,
             c: T | Plain,
             options?: MapOptions,
-          ) => Gives<N, T>;
+          ) => Gives<N, OrElse<T, Default<N>>>;
 
 type DerivedOps = {
   readonly [N in Name as N extends `${string}.${infer Short}` ? CamelCase<Short> : never]: Signature<N>;
@@ -99,19 +100,19 @@ type DerivedOps = {
 export interface ElementwiseOps extends DerivedOps {
   readonly select: {
     /** Chooses one of two values whole. */
-    <T extends Numeric = Scalar<'index'>>(
+    <T extends Numeric | Plain>(
       condition: Scalar<'i1'> | boolean,
       whenTrue: T | Plain,
       whenFalse: T | Plain,
       options?: MapOptions,
-    ): NoInfer<T>;
+    ): NoInfer<OrElse<T, Scalar<'index'>>>;
     /** Chooses element by element. */
-    <C extends Vector<'i1'>, T extends Vector<ElementType, C['shape']> = Vector<'index', C['shape']>>(
+    <C extends Vector<'i1'>, T extends Vector<ElementType, C['shape']> | Plain>(
       condition: C,
       whenTrue: T | Plain,
       whenFalse: T | Plain,
       options?: MapOptions,
-    ): NoInfer<T>;
+    ): NoInfer<OrElse<T, Vector<'index', C['shape']>>>;
   };
   /** A float to a signed integer power. */
   readonly fpowi: <T extends Numeric<FloatType>>(
