@@ -1,0 +1,25 @@
+import { kernel } from '../../lib';
+import { builderName, KERNEL_OPS } from '../../lib/dsl/names';
+import { allOps } from '../../lib/ir/nodes';
+import { CASES } from './cases';
+import { build, expectCase } from './op-case';
+
+/** Those that run the whole language. */
+const DEVICES = ['cpu'];
+
+const BUILT = CASES.map((opCase) => [opCase.name, opCase, build(opCase)] as const);
+
+describe.each(DEVICES)('on %s', (device) => {
+  test.each(BUILT)('%s', (_, opCase, built) => expectCase(opCase, device, built));
+});
+
+test('the cases leave out no op that a kernel can hold', () => {
+  const used = new Set(BUILT.flatMap(([, , built]) => allOps(built.func.body).map(({ name }) => name)));
+  expect(KERNEL_OPS.filter((name) => !used.has(name))).toEqual([]);
+});
+
+test('the builder has each of them under a name of its own', () => {
+  let names: string[] = [];
+  kernel('empty', {}, (x) => void (names = Object.keys(x)));
+  expect(names.toSorted()).toEqual([...KERNEL_OPS.map(builderName), 'splat'].toSorted());
+});
