@@ -36,6 +36,9 @@ function referenceChecker(program: Program): (op: Op) => Complaint {
     results: typesOf(body.yields),
   }));
   const callees = new Map([...defined, ...program.externals].map((callee) => [callee.name, callee]));
+  const gpuModules = new Map(
+    program.gpuModules.map(({ name, kernels }) => [name, new Map(kernels.map((kernel) => [kernel.name, kernel]))]),
+  );
 
   return (op) => {
     if (op.name === 'func.call') {
@@ -52,9 +55,7 @@ function referenceChecker(program: Program): (op: Op) => Complaint {
     }
     if (op.name !== 'gpu.launch_func') return undefined;
     const { module, kernel } = op.attributes;
-    const launched = program.gpuModules
-      .find(({ name }) => name === module)
-      ?.kernels.find(({ name }) => name === kernel);
+    const launched = gpuModules.get(module)?.get(kernel);
     if (!launched) return `there is no kernel @${module}::@${kernel}`;
     return checkAre(`what @${kernel} is passed`, op.operands.arguments, typesOf(launched.body.arguments));
   };
