@@ -105,8 +105,8 @@ export class BodyParser implements Surroundings {
     const values = [...op.values('condition'), ...op.values('values')];
     const complaint = isFunction && this.resultTypes && checkAre('what the function returns', values, this.resultTypes);
     if (complaint) throw op.error(complaint);
-    if (labels && text.sees('^')) text.seek([...labels.starts.values()][0] ?? labels.end);
-    else if (labels && text.sees('}')) text.seek([...labels.starts.values()][0] ?? text.position);
+    // On to a block that was never reached, which is refused, or else to the end.
+    if (labels && (text.sees('^') || text.sees('}'))) text.seek([...labels.starts.values()][0] ?? labels.end);
     return values;
   }
 

@@ -137,7 +137,7 @@ export function readFunction(declaration: Declaration): Func | ExternalFunc {
   const isKernel = declaration.keyword === 'gpu.func';
   const read = declaration.isGeneric ? readGenericFunction : readCustomFunction;
   const { name, parameters, results, parser, body } = read(declaration, isKernel ? 'gpu.return' : 'func.return');
-  for (const implied of ['gpu.kernel', 'workgroup_attributions']) declaration.dictionary.drop(implied);
+  for (const implied of ['gpu.kernel', 'kernel', 'workgroup_attributions']) declaration.dictionary.drop(implied);
   const common = declaration.common(name);
   if (!body) return { ...common, parameters, results };
 

@@ -26,22 +26,24 @@ function coefficientsOf(expression: AffineExpression, rank: number): readonly Ex
     Array.from({ length: rank + 1 }, (_, n) => (n === position ? value : 0));
   const isConstant = (form: readonly Extent[]): boolean => form.slice(0, rank).every((factor) => factor === 0);
 
-  return evaluate<readonly Extent[] | null>(expression, {
-    constant: (value) => only(rank, Number(value)),
-    input: (position) => (position < rank ? only(position, 1) : only(rank, '?')),
-    apply(operator, left, right) {
-      if (!left || !right) return null;
-      if (operator === '*') {
-        const [form, scale] = isConstant(left) ? [right, left] : [left, right];
-        return isConstant(scale) ? form.map((factor) => multiplyExtents(factor, at(scale, rank))) : null;
-      }
-      if (operator !== '+' && operator !== '-') return null;
-      return left.map((factor, n) => {
-        const other = at(right, n);
-        return factor === '?' || other === '?' ? '?' : factor + (operator === '+' ? other : -other);
-      });
-    },
-  })?.slice();
+  return (
+    evaluate<readonly Extent[] | null>(expression, {
+      constant: (value) => only(rank, Number(value)),
+      input: (position) => (position < rank ? only(position, 1) : only(rank, '?')),
+      apply(operator, left, right) {
+        if (!left || !right) return null;
+        if (operator === '*') {
+          const [form, scale] = isConstant(left) ? [right, left] : [left, right];
+          return isConstant(scale) ? form.map((factor) => multiplyExtents(factor, at(scale, rank))) : null;
+        }
+        if (operator !== '+' && operator !== '-') return null;
+        return left.map((factor, n) => {
+          const other = at(right, n);
+          return factor === '?' || other === '?' ? '?' : factor + (operator === '+' ? other : -other);
+        });
+      },
+    }) ?? undefined
+  );
 }
 
 function layoutOfMap(map: AffineMap, type: MemRefType): Layout | undefined {

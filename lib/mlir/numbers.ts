@@ -63,7 +63,7 @@ function readBytes(text: Reader, count: number, element: ElementType): Literal[]
     throw text.error('A string in dense<…> must be 0x and then pairs of hex digits', start);
   }
   if (element === 'i1' && bytes.length !== count && bytes.length === Math.ceil(count / 8)) {
-    return Array.from({ length: count }, (_, n) => BigInt((bytes.readUInt8(n >> 3) >> (n & 7)) & 1));
+    return Array.from({ length: count }, (_, n) => ((bytes.readUInt8(n >> 3) >> (n & 7)) & 1 ? 1n : 0n));
   }
   const size = byteSize(element);
   if (bytes.length !== size && bytes.length !== size * count) {
@@ -114,9 +114,9 @@ function readConstantType(text: Reader, isTensor: boolean): NumericType {
   if (text.accept('true') || text.accept('false')) return scalarType('i1');
   const isDense = text.accept('dense');
   const isInteger = text.seesInteger();
-  if (isDense && text.sees('<')) text.skipGroup();
-  else if (isDense || !(text.match(DECIMAL) ?? text.match(/-?0x\w+/y)))
-    text.refuse(isDense ? "'<'" : 'a number or dense<…>');
+  if (isDense && !text.sees('<')) text.refuse("'<'");
+  if (isDense) text.skipGroup();
+  else if (!text.match(DECIMAL) && !text.match(/-?0x\w+/y)) text.refuse('a number or dense<…>');
   if (!isDense && !text.sees(':')) return scalarType(isInteger ? 'i64' : 'f64');
   text.expect(':');
   if (isDense && isTensor) {
@@ -148,13 +148,10 @@ export function readConstant(text: Reader, isTensor = false): Constant {
 /** A number of any type as one of `element`. One that does not fit is kept, for the verifier to refuse. */
 export function readConverted(text: Reader, element: ElementType): Literal[] {
   const { type, values } = readConstant(text);
-  const [least, greatest] = signlessRange(element);
-  const keepsBits = ELEMENTS[type.element].bits === ELEMENTS[element].bits && !isFloat(type.element);
-  return values.map((value) => {
-    const literal = toLiteral(value, element);
-    const fits = typeof literal === 'bigint' && (keepsBits || (literal >= least && literal <= greatest));
-    return fits ? wrapInteger(literal, element) : literal;
-  });
+  const keepsBits = ELEMENTS[type.element].bits === ELEMENTS[element].bits && !isFloat(element);
+  return values.map((value) =>
+    keepsBits && typeof value === 'bigint' ? wrapInteger(value, element) : toLiteral(value, element),
+  );
 }
 
 function formatFloat(value: number, element: ElementType): string {

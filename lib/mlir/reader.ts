@@ -99,9 +99,14 @@ export class Reader extends Scanner {
     const name = this.match(ALIAS) ?? this.refuse('an alias');
     const alias = this.aliases.get(name);
     if (!alias) throw this.error(`${excerpt(name)} is not defined; an alias must be defined above its uses`, start);
-    this.budget -= Math.max(alias.text.length, alias.end - alias.start);
-    if (this.budget < 0) throw this.error('The aliases expand to far more text than the file has', start);
+    this.spend(Math.max(alias.text.length, alias.end - alias.start), start);
     return alias;
+  }
+
+  /** Counts what the text at `offset` expands to. */
+  spend(characters: number, offset: number): void {
+    this.budget -= characters;
+    if (this.budget < 0) throw this.error('The aliases and affine maps expand to far more than the file holds', offset);
   }
 
   /** Reads an attribute that stands here, or the one that an alias here names. */

@@ -63,7 +63,8 @@ function nearestName(name: string): string | undefined {
     .map((candidate) => ({ candidate, distance: editDistance(name, candidate) }))
     .filter(({ distance }) => distance <= allowed)
     .toSorted((left, right) => left.distance - right.distance);
-  return near[0]?.candidate ?? known.find((candidate) => mnemonic(candidate) === mnemonic(name));
+  const elsewhere = known.filter((candidate) => mnemonic(candidate) === mnemonic(name));
+  return near.find(({ candidate }) => elsewhere.includes(candidate))?.candidate ?? elsewhere[0] ?? near[0]?.candidate;
 }
 
 export function describeUnknownOp(name: string): string {

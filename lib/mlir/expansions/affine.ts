@@ -18,6 +18,9 @@ const OPERATORS = {
   ceildiv: 'arith.ceildivsi',
 } as const;
 
+/** In characters. Each use of a map's alias makes all of its ops again. */
+const COST_OF_AN_OP = 64;
+
 /** Takes a map and its operands from the op, and computes the map's results. */
 function applyMap(op: OpReader, attribute: string, group: string): Value[] {
   const { builder } = op;
@@ -27,6 +30,7 @@ function applyMap(op: OpReader, attribute: string, group: string): Value[] {
   if (inputs.length !== dimensions + symbols) {
     throw op.error(`the map has ${dimensions} dimensions and ${symbols} symbols, but got ${inputs.length} operands`);
   }
+  op.text.spend(COST_OF_AN_OP * results.reduce((terms, { length }) => terms + length, 0), op.start);
   const apply = (operator: keyof typeof OPERATORS | 'mod', lhs: Value, rhs: Value): Value =>
     operator === 'mod'
       ? apply('-', lhs, apply('*', apply('floordiv', lhs, rhs), rhs))
@@ -76,6 +80,7 @@ const LOOP: Piece = {
   parse(op) {
     const { text, attributes } = op;
     const counter = { ...readName(text), type: INDEX };
+    text.skipLocation();
     text.expect('=');
     attributes.set('lowerBoundMap', readBound(op, 'lower', 'max'));
     text.expect('to');
