@@ -1,6 +1,6 @@
 import { shell } from '../support/cli';
 
-test.each(['', 'devices', 'matmul'])('xetile %s --help has an example', (command) => {
+test.each(['', 'devices', 'matmul', 'verify', 'compile'])('xetile %s --help has an example', (command) => {
   const stdout = expect.stringContaining(`Examples:\n  xetile ${command}`);
   expect(shell(`xetile ${command} --help`)).toEqual({ status: 0, stdout, stderr: '' });
 });

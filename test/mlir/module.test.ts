@@ -1,0 +1,48 @@
+import { matmulKernel, parse } from '../../lib';
+import { expectError } from '../support/errors';
+
+const kernels = (module: string, ...names: string[]): string =>
+  `gpu.module @${module} {\n${names.map((name) => `gpu.func @${name}(%${module}: index) kernel { gpu.return }\n`).join('')}}\n`;
+const TEXT = `// café\n${kernels('a', 'copy', 'fill')}${kernels('b', 'copy')}`;
+
+test('kernels are found by name, with their module where that is needed', () => {
+  const module = parse(TEXT);
+  expect(module.kernelNames).toEqual(['a::copy', 'fill', 'b::copy']);
+  expect(module.kernel('fill')).toBe(module.kernel('a::fill'));
+  expect(module.kernel('b::copy').toString()).toContain('gpu.func @copy(%b: index)');
+  expectError(() => module.kernel('copy'), 'INVALID_ARGUMENT', "Choose from 'a::copy', 'b::copy'");
+  expectError(() => module.kernel('constructor'), 'INVALID_ARGUMENT', "The kernels are 'a::copy', 'fill', 'b::copy'");
+  expectError(() => parse('').kernel('k'), 'INVALID_ARGUMENT', 'no gpu.func');
+});
+
+describe.each([
+  ['a string with a mark', (text: string) => `\uFEFF${text}`],
+  ['UTF-8', (text: string) => new TextEncoder().encode(text)],
+  ['UTF-8 with a mark', (text: string) => Buffer.from(`\uFEFF${text}`)],
+  ['UTF-16', (text: string) => Buffer.from(text, 'utf16le')],
+  ['UTF-16 with a mark', (text: string) => Buffer.from(`\uFEFF${text}`, 'utf16le')],
+  ['big-endian UTF-16', (text: string) => Buffer.from(`\uFEFF${text}`, 'utf16le').swap16()],
+  ['Latin-1', (text: string) => Buffer.from(text, 'latin1')],
+  ['CRLF', (text: string) => text.replaceAll('\n', '\r\n')],
+  ['CR', (text: string) => text.replaceAll('\n', '\r')],
+])('%s', (_, save) => {
+  test('is the same program', () => {
+    expect(parse(save(TEXT)).toString()).toBe(parse(TEXT).toString());
+  });
+
+  test('has the same place and excerpt in an error', () => {
+    const error = expectError(() => parse(save('\n  oops // é\n'), { filename: 'k.mlir' }), 'INVALID_PROGRAM');
+    expect(error.message).toContain(' --> k.mlir:2:3\n 2 |   oops // é\n   |   ^');
+  });
+});
+
+test('wrong arguments are refused', () => {
+  expectError(() => parse(7 as never), 'INVALID_ARGUMENT', 'a string or a Uint8Array');
+  expectError(() => parse('', { fileName: 'k' } as never), 'INVALID_ARGUMENT', "no option 'fileName'");
+  expectError(() => parse('', { filename: 7 as never }), 'INVALID_ARGUMENT', 'the filename');
+});
+
+test('a kernel built in TypeScript reads back from its text', () => {
+  const built = matmulKernel({ m: 100, n: 200, k: 300, dtype: 'bf16', target: 'bmg' });
+  expect(parse(built.toString()).kernel(built.name).serialize()).toEqual(built.serialize());
+});
