@@ -64,7 +64,7 @@ void Planner::planElementAccess(const Op& op) {
 
 void Planner::planView(const Op& op) {
   const Type& type = typeOf(op.result());
-  const auto emitView = [&](auto derive) {
+  const auto emitView = [&](const auto& derive) {
     emit([derive, source = slotOf(op.operand(0)), result = slotOf(op.result())](Frame& frame) {
       frame.get<Memref>(result) = derive(frame.get<Memref>(source), frame);
     });
@@ -114,6 +114,7 @@ void Planner::planAddressOf(const Op& op) {
 
 void Planner::planMetadata(const Op& op) {
   std::vector<Slot> results;
+  results.reserve(op.results.size());
   for (const ValueId result : op.results) results.push_back(slotOf(result));
   emit([results, source = slotOf(op.operand(0))](Frame& frame) {
     const Memref& memref = frame.get<Memref>(source);
