@@ -18,7 +18,9 @@ using Axes = std::array<int64_t, 3>;
 inline int64_t volumeOf(const Axes& axes) { return axes[0] * axes[1] * axes[2]; }
 
 /// The place of the item that has a linear id, which counts x fastest.
-inline Axes placeOf(int64_t id, const Axes& axes) { return {id % axes[0], id / axes[0] % axes[1], id / axes[0] / axes[1]}; }
+inline Axes placeOf(int64_t id, const Axes& axes) {
+  return {id % axes[0], id / axes[0] % axes[1], id / axes[0] / axes[1]};
+}
 
 struct Launch {
   Axes grid;

@@ -174,6 +174,7 @@ class Analysis {
       if (op.regions.empty()) visitPlain(op);
     }
     std::vector<std::optional<Motion>> motions;
+    motions.reserve(loop.results.size());
     for (size_t n = 0; n < loop.results.size(); ++n)
       motions.push_back(motionBetween(body.arguments[n + 1], body.yields[n]));
     for (size_t n = 0; n < loop.results.size(); ++n) {
