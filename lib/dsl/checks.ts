@@ -3,7 +3,7 @@ import { checkChoice, checkCounts, checkOptions } from '../ir/arguments';
 import { ELEMENT_TYPES, type ElementType, isFloat, type Literal } from '../ir/elements';
 import { invalidArgument } from '../ir/error';
 import { toLiteral } from '../ir/literals';
-import type { Extent, Pair, Shape } from '../ir/types';
+import type { Extent, Pair, SgMap, Shape, WgMap } from '../ir/types';
 
 export const checkDtype = (given: unknown, name = 'the dtype'): ElementType => checkChoice(name, given, ELEMENT_TYPES);
 
@@ -38,8 +38,10 @@ function checkPairs<Key extends string>(name: string, given: unknown, keys: Key[
   return Object.fromEntries(pairs) as Record<Key, Pair>;
 }
 
-export const checkWgMapOption = (name: string, given: unknown) => checkPairs(name, given, ['sgLayout', 'sgData']);
-export const checkSgMapOption = (given: unknown) => checkPairs('sgMap', given, ['wiLayout', 'wiData']);
+export const checkWgMapOption = (name: string, given: unknown): WgMap | undefined =>
+  checkPairs(name, given, ['sgLayout', 'sgData']);
+export const checkSgMapOption = (given: unknown): SgMap | undefined =>
+  checkPairs('sgMap', given, ['wiLayout', 'wiData']);
 
 /** Whether an integer fits `element` is for the verifier to say. */
 export function checkPlain(name: string, given: unknown, element: ElementType): Literal {

@@ -123,7 +123,12 @@ export interface MemRefOps {
   };
 }
 
-function slice(op: Pick<OpCall<'memref.subview'>, 'mixed'>, offsets: unknown, sizes: unknown, strides: unknown) {
+function slice(
+  op: Pick<OpCall<'memref.subview'>, 'mixed'>,
+  offsets: unknown,
+  sizes: unknown,
+  strides: unknown,
+): Record<`static_${'offsets' | 'sizes' | 'strides'}`, Extents> {
   return {
     static_offsets: op.mixed('offsets', offsets),
     static_sizes: op.mixed('sizes', sizes),

@@ -1,6 +1,6 @@
 // The XeTile ops that make tiles and move data through them.
 import type { AtomicKind } from '../ir/combining';
-import type { ElementType, FloatType } from '../ir/elements';
+import type { ElementType, FloatType, Literal } from '../ir/elements';
 import { invalidArgument } from '../ir/error';
 import type { CACHE_HINTS } from '../ir/ops/xetile-memory';
 import {
@@ -157,7 +157,10 @@ function isColumnMajor(order: unknown, strides: readonly unknown[]): boolean {
 }
 
 /** What a tile of either form takes from its source and its options. */
-function tileOn(op: OpCall<'xetile.init_tile'>, given: unknown) {
+function tileOn(
+  op: OpCall<'xetile.init_tile'>,
+  given: unknown,
+): { tile: Omit<TileType, 'shape' | 'columnMajor'>; sourceStrides: readonly Extent[] } {
   const source = op.operand('source', given);
   const { dtype, wgMap, sgMap } = op.options;
   const isMemref = source.kind === 'memref';
@@ -189,7 +192,10 @@ function initScattered(op: OpCall<'xetile.init_tile'>, source: unknown, offsets:
   return op.finish({ type: { ...tile, shape, columnMajor: false, scattered: true } });
 }
 
-const paddingOf = ({ padding }: Readonly<Record<string, unknown>>, tile: TileType) => ({
+const paddingOf = (
+  { padding }: Readonly<Record<string, unknown>>,
+  tile: TileType,
+): { padding: Literal[] | undefined } => ({
   padding: padding === undefined ? undefined : [checkPlain('the padding', padding, tile.element)],
 });
 
