@@ -10,6 +10,8 @@ export interface Target {
   readonly hasBlockIo: boolean;
   readonly hasDpas: boolean;
   readonly hasF64: boolean;
+  /** Whether a module may declare any SPIR-V extension, such as Intel's shuffles or the float atomics. */
+  readonly hasExtensions: boolean;
   readonly slmBytes: number;
   /** Work-items in a workgroup. The large register file halves this. */
   readonly maxGroupSize: number;
@@ -23,6 +25,7 @@ const BLOCK_TIER = {
   hasBlockIo: true,
   hasDpas: true,
   hasF64: true,
+  hasExtensions: true,
   slmBytes: 128 * KB,
   maxGroupSize: 1024,
   registerBytes: 64,
@@ -45,6 +48,7 @@ const FAMILIES = {
     ipVersions: [],
     subgroupSize: 16,
     hasF64: false,
+    hasExtensions: false,
     slmBytes: 32 * KB,
     maxGroupSize: 512,
     hasLargeRegisterFile: false,

@@ -59,6 +59,7 @@ Target toTarget(Napi::Value value) {
           .hasBlockIo = flag("hasBlockIo"),
           .hasDpas = flag("hasDpas"),
           .hasF64 = flag("hasF64"),
+          .hasExtensions = flag("hasExtensions"),
           .slmBytes = count("slmBytes"),
           .maxGroupSize = count("maxGroupSize")};
 }

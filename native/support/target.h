@@ -12,6 +12,8 @@ struct Target {
   bool hasBlockIo = false;
   bool hasDpas = false;
   bool hasF64 = false;
+  /// Whether a module may declare any SPIR-V extension.
+  bool hasExtensions = false;
   uint32_t slmBytes = 0;
   /// Work-items in a workgroup, with the default register file.
   uint32_t maxGroupSize = 0;

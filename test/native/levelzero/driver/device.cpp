@@ -112,10 +112,10 @@ void getContextStatus(ze::ContextHandle context) {
 const Pose& pose() {
   static const Pose kPoses[] = {
       // Name, sub-group size, block IO, DPAS, f64, SLM and group size; then the PCI id and the IP version.
-      {{"bmg", 16, true, true, true, 128 << 10, 1024}, 0xe20b, ip(20, 1, 0)},
-      {{"pvc", 16, true, true, true, 128 << 10, 1024}, 0x0bd5, ip(12, 60, 7)},
-      {{"dg2", 8, false, true, false, 64 << 10, 1024}, 0x56a0, ip(12, 55, 8)},
-      {{"tgl", 8, false, false, false, 64 << 10, 1024}, 0x9a49, ip(12, 0, 0)},
+      {{"bmg", 16, true, true, true, true, 128 << 10, 1024}, 0xe20b, ip(20, 1, 0)},
+      {{"pvc", 16, true, true, true, true, 128 << 10, 1024}, 0x0bd5, ip(12, 60, 7)},
+      {{"dg2", 8, false, true, false, true, 64 << 10, 1024}, 0x56a0, ip(12, 55, 8)},
+      {{"tgl", 8, false, false, false, true, 64 << 10, 1024}, 0x9a49, ip(12, 0, 0)},
   };
   const char* const name = std::getenv("XETILE_TEST_DRIVER_DEVICE");
   for (const Pose& candidate : kPoses) {
