@@ -1,5 +1,6 @@
 add_library(xetile_sim STATIC
   address_space.cpp
+  built_ins.cpp
   capabilities.cpp
   decoder.cpp
   load.cpp
@@ -8,7 +9,7 @@ add_library(xetile_sim STATIC
   subgroup.cpp
   type.cpp
   workgroup.cpp
-  ops/arithmetic.cpp
+  ops/atomics.cpp
   ops/block_io.cpp
   ops/block_layout.cpp
   ops/composite.cpp
@@ -16,7 +17,11 @@ add_library(xetile_sim STATIC
   ops/conversion.cpp
   ops/declarations.cpp
   ops/dpas.cpp
+  ops/floating.cpp
+  ops/group.cpp
+  ops/integer.cpp
   ops/memory.cpp
+  ops/opencl_std.cpp
   ops/preamble.cpp
   ops/shuffle.cpp
   ops/synchronization.cpp)

@@ -12,17 +12,26 @@ void SharedMemory::forget() {
 }
 
 AddressSpace::AddressSpace(const Kernel& kernel, SharedMemory& slm)
-    : frames_(size_t{kernel.frameBytes} * kernel.subgroupSize), isDefined_(frames_.size()), allocations_(1) {
+    : frames_(size_t{kernel.frameBytes} * kernel.subgroupSize),
+      isDefined_(frames_.size()),
+      constantData_(kernel.constantData),
+      allocations_(1) {
   for (const Variable& variable : kernel.variables) {
-    const bool isShared = variable.storage == spv::StorageClass::Workgroup;
-    allocations_.push_back({.storage = variable.storage,
-                            .label = variable.id,
-                            .data = (isShared ? slm.data : frames_).data() + variable.offset,
-                            .isDefined = (isShared ? slm.isDefined : isDefined_).data() + variable.offset,
-                            .laneStride = isShared ? 0 : kernel.frameBytes,
-                            .size = variable.type->size,
-                            .readable = variable.type->size,
-                            .alignment = variable.alignment});
+    Allocation& allocation = allocations_.emplace_back(Allocation{.storage = variable.storage,
+                                                                  .label = variable.id,
+                                                                  .size = variable.type->size,
+                                                                  .readable = variable.type->size,
+                                                                  .alignment = variable.alignment});
+    if (variable.storage == spv::StorageClass::UniformConstant) {
+      allocation.data = &constantData_[variable.offset];
+    } else if (variable.storage == spv::StorageClass::Workgroup) {
+      allocation.data = &slm.data[variable.offset];
+      allocation.isDefined = &slm.isDefined[variable.offset];
+    } else {
+      allocation.data = &frames_[variable.offset];
+      allocation.isDefined = &isDefined_[variable.offset];
+      allocation.laneStride = kernel.frameBytes;
+    }
   }
 }
 

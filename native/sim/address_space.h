@@ -48,7 +48,7 @@ struct Access {
 /// Host memory that an access may touch.
 struct Bytes {
   std::byte* data;
-  /// One flag for each byte of a variable, set while it holds a defined value. Null for global memory.
+  /// One flag for each byte of a variable, set while it holds a defined value. Null for global and constant memory.
   uint8_t* isDefined;
 };
 
@@ -74,6 +74,8 @@ class AddressSpace {
 
   /// Whether the pointer is within its allocation or just past the end.
   bool isInBounds(Pointer pointer) const;
+  /// From a pointer that is in bounds to the end of its allocation.
+  size_t bytesFrom(Pointer pointer) const { return allocationOf(pointer).size - pointer.offset(); }
   bool isAligned(Pointer pointer, uint32_t alignment) const;
 
   /// Faults unless the access is allowed. `lane` picks among the copies of a variable.
@@ -110,6 +112,7 @@ class AddressSpace {
 
   std::vector<std::byte> frames_;
   std::vector<uint8_t> isDefined_;
+  std::vector<std::byte> constantData_;
   std::vector<Allocation> allocations_;
 };
 

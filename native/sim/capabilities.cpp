@@ -10,28 +10,40 @@ namespace {
 using enum spv::Capability;
 
 constexpr const char* kBlockIo = "SPV_INTEL_2d_block_io";
+constexpr const char* kAtomicAdd = "SPV_EXT_shader_atomic_float_add";
+constexpr const char* kAtomicMinMax = "SPV_EXT_shader_atomic_float_min_max";
+
+bool hasF64(const Target& target) { return target.hasF64; }
+bool hasBlockIo(const Target& target) { return target.hasBlockIo; }
+bool hasDpas(const Target& target) { return target.hasDpas; }
+bool hasTf32(const Target& target) { return target.subgroupSize == 16; }
 
 constexpr CapabilityRules kCapabilities[] = {
     {Addresses, "Addresses"},
     {Kernel, "Kernel"},
     {Vector16, "Vector16", nullptr, nullptr, Kernel},
     {Float16, "Float16"},
-    {Float64, "Float64", nullptr, &Target::hasF64},
+    {Float64, "Float64", nullptr, hasF64},
     {Int8, "Int8"},
     {Int16, "Int16"},
     {Int64, "Int64"},
+    {Int64Atomics, "Int64Atomics", nullptr, nullptr, Int64},
     {Groups, "Groups"},
     {SubgroupDispatch, "SubgroupDispatch", nullptr, nullptr, Kernel, 1},
+    {AtomicFloat32AddEXT, "AtomicFloat32AddEXT", kAtomicAdd},
+    {AtomicFloat64AddEXT, "AtomicFloat64AddEXT", kAtomicAdd, hasF64},
+    {AtomicFloat32MinMaxEXT, "AtomicFloat32MinMaxEXT", kAtomicMinMax},
+    {AtomicFloat64MinMaxEXT, "AtomicFloat64MinMaxEXT", kAtomicMinMax, hasF64},
     {SubgroupShuffleINTEL, "SubgroupShuffleINTEL", "SPV_INTEL_subgroups"},
     {BFloat16ConversionINTEL, "BFloat16ConversionINTEL", "SPV_INTEL_bfloat16_conversion"},
+    {TensorFloat32RoundingINTEL, "TensorFloat32RoundingINTEL", "SPV_INTEL_tensor_float32_conversion", hasTf32},
     {SplitBarrierINTEL, "SplitBarrierINTEL", "SPV_INTEL_split_barrier"},
-    {Subgroup2DBlockIOINTEL, "Subgroup2DBlockIOINTEL", kBlockIo, &Target::hasBlockIo},
-    {Subgroup2DBlockTransformINTEL, "Subgroup2DBlockTransformINTEL", kBlockIo, &Target::hasBlockIo,
-     Subgroup2DBlockIOINTEL},
-    {Subgroup2DBlockTransposeINTEL, "Subgroup2DBlockTransposeINTEL", kBlockIo, &Target::hasBlockIo,
-     Subgroup2DBlockIOINTEL},
+    {CacheControlsINTEL, "CacheControlsINTEL", "SPV_INTEL_cache_controls"},
+    {Subgroup2DBlockIOINTEL, "Subgroup2DBlockIOINTEL", kBlockIo, hasBlockIo},
+    {Subgroup2DBlockTransformINTEL, "Subgroup2DBlockTransformINTEL", kBlockIo, hasBlockIo, Subgroup2DBlockIOINTEL},
+    {Subgroup2DBlockTransposeINTEL, "Subgroup2DBlockTransposeINTEL", kBlockIo, hasBlockIo, Subgroup2DBlockIOINTEL},
     {SubgroupMatrixMultiplyAccumulateINTEL, "SubgroupMatrixMultiplyAccumulateINTEL",
-     "SPV_INTEL_subgroup_matrix_multiply_accumulate", &Target::hasDpas},
+     "SPV_INTEL_subgroup_matrix_multiply_accumulate", hasDpas},
 };
 
 }  // namespace

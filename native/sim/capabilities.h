@@ -13,8 +13,8 @@ struct CapabilityRules {
   const char* name;
   /// The extension that a module must declare along with it.
   const char* extension = nullptr;
-  /// What the target must have.
-  bool Target::* feature = nullptr;
+  /// Null if every target has it, or every target that has its extension.
+  bool (*isOfferedBy)(const Target&) = nullptr;
   std::optional<spv::Capability> implies = std::nullopt;
   uint32_t sinceMinorVersion = 0;
 };

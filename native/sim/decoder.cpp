@@ -26,6 +26,20 @@ void checkAlignment(Subgroup& subgroup, const Value& pointer, uint32_t alignment
   });
 }
 
+/// `type` is null unless the id is that of a value.
+void checkDecorations(const Preamble& preamble, uint32_t id, const Type* type) {
+  using enum spv::StorageClass;
+  if (preamble.roundingModes.contains(id)) reject("only a conversion to or from a float can have an FPRoundingMode");
+  if (preamble.saturated.contains(id)) reject("only a conversion to an integer can be a SaturatedConversion");
+  const auto found = preamble.cacheLevels.find(id);
+  if (found == preamble.cacheLevels.end()) return;
+  if (type == nullptr || type->kind != Kind::Pointer) reject("only a pointer can have a cache control");
+  const bool isReadOnly = type->storage == UniformConstant && found->second.stores.empty();
+  if (type->storage != CrossWorkgroup && type->storage != Function && !isReadOnly) {
+    reject("a ", *type, " cannot have this cache control");
+  }
+}
+
 }  // namespace
 
 Decoder::Decoder(const Target& deviceTarget, Kernel& output) : target(deviceTarget), kernel(output) {
@@ -132,6 +146,8 @@ void Decoder::requireFixedSubgroupSize() const {
 void Decoder::bind(uint32_t id, Definition definition) {
   if (id == 0 || id >= preamble.idBound) reject("%", id, " is outside the module's id bound of ", preamble.idBound);
   if (!definitions_.emplace(id, definition).second) reject("%", id, " is defined twice");
+  const auto* value = std::get_if<Value>(&definition);
+  checkDecorations(preamble, id, value != nullptr ? value->type : nullptr);
 }
 
 void Decoder::defineType(uint32_t id, Type type) {

@@ -16,6 +16,12 @@
 
 namespace xetile::sim {
 
+/// The levels of cache for which a pointer has a control.
+struct CacheLevels {
+  std::set<uint32_t> loads;
+  std::set<uint32_t> stores;
+};
+
 /// What a module says about itself ahead of its types.
 struct Preamble {
   uint32_t minorVersion = 0;
@@ -31,6 +37,10 @@ struct Preamble {
 
   std::unordered_map<uint32_t, spv::BuiltIn> builtIns;
   std::unordered_map<uint32_t, uint32_t> alignments;
+  std::unordered_map<uint32_t, CacheLevels> cacheLevels;
+  /// A conversion takes its own out of these two, so any that is left is misplaced.
+  std::unordered_map<uint32_t, spv::FPRoundingMode> roundingModes;
+  std::set<uint32_t> saturated;
 };
 
 /// Where in the module an instruction stands.

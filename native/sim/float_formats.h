@@ -37,6 +37,14 @@ inline uint32_t roundToBfloat(float value) {
   return (bits + 0x7FFF + (bits >> 16 & 1)) >> 16;
 }
 
+inline constexpr uint32_t kBitsBeyondTf32 = 0x1FFF;
+
+/// Rounds to nearest even, and leaves the result in the layout of an f32.
+inline uint32_t roundToTf32(uint32_t bits) {
+  const bool isNan = std::isnan(std::bit_cast<float>(bits));
+  return (isNan ? bits | 0x400000 : bits + 0xFFF + (bits >> 13 & 1)) & ~kBitsBeyondTf32;
+}
+
 /// The value of the f16, f32 or f64 that is `width` bits wide.
 inline double decodeFloat(uint64_t bits, uint32_t width) {
   if (width == 64) return std::bit_cast<double>(bits);

@@ -8,6 +8,7 @@
 #include <span>
 #include <vector>
 
+#include "sim/built_ins.h"
 #include "sim/lanes.h"
 #include "sim/type.h"
 
@@ -52,9 +53,9 @@ struct Variable {
   const Type* type;
   spv::StorageClass storage;
   uint32_t alignment;
-  /// Where it starts in SLM, or in the frame that each lane has.
+  /// Where it starts in SLM, in the constant data, or in the frame that each lane has.
   uint32_t offset;
-  std::optional<spv::BuiltIn> builtIn;
+  const BuiltIn* builtIn = nullptr;
 };
 
 /// An entry point, decoded. It does not change while it runs, so threads share it.
@@ -70,7 +71,9 @@ struct Kernel {
   std::vector<Step> steps;
 
   uint32_t rowCount = 0;
+  /// In the order of their rows.
   std::vector<Constant> constants;
+  std::vector<std::byte> constantData;
   uint32_t frameBytes = 0;
   uint32_t slmBytes = 0;
   /// In bytes. Races need be tracked no more finely than this.

@@ -29,6 +29,8 @@ using Lanes = std::array<uint64_t, kMaxLanes>;
 
 inline uint64_t lowBits(uint32_t width) { return UINT64_MAX >> (64 - width); }
 
+inline uint64_t signBit(uint32_t width) { return uint64_t{1} << (width - 1); }
+
 inline int64_t signExtend(uint64_t bits, uint32_t width) {
   return static_cast<int64_t>(bits << (64 - width)) >> (64 - width);
 }

@@ -14,8 +14,9 @@ const OpDefinition* findOp(Op op) {
   // Never destroyed: a thread may load a module while the process exits.
   static const auto* const definitions = [] {
     auto* all = new std::unordered_map<Op, OpDefinition>;
-    for (const auto family : {preambleOps, declarationOps, controlOps, compositeOps, arithmeticOps, conversionOps,
-                              memoryOps, shuffleOps, barrierOps, blockIoOps, dpasOps}) {
+    for (const auto family :
+         {preambleOps, declarationOps, controlOps, compositeOps, integerOps, floatingOps, openClStdOps, conversionOps,
+          memoryOps, atomicOps, groupOps, shuffleOps, barrierOps, blockIoOps, dpasOps}) {
       for (const OpDefinition& definition : family()) all->emplace(definition.op, definition);
     }
     return all;

@@ -30,7 +30,10 @@ inline void RaceDetector::Visitors::add(const Clock& clock, uint32_t lane) {
 RaceDetector::RaceDetector(const Kernel& kernel)
     : cellShift_(std::countr_zero(kernel.narrowestSlmWrite)), cells_((kernel.slmBytes >> cellShift_) + 1) {}
 
-void RaceDetector::forget() { std::ranges::fill(cells_, Cell{}); }
+void RaceDetector::forget() {
+  std::ranges::fill(cells_, Cell{});
+  atomics_.clear();
+}
 
 inline std::span<RaceDetector::Cell> RaceDetector::cellsAt(size_t offset, size_t size) {
   return {&cells_[offset >> cellShift_], &cells_[(offset + size - 1) >> cellShift_] + 1};
@@ -51,9 +54,31 @@ inline void RaceDetector::checkWrite(const Cell& cell, const Clock& clock, uint3
   check(cell, cell.write, "wrote", clock, lane);
 }
 
+void RaceDetector::checkAtomics(const Cell& cell, const Clock& clock, uint32_t lane, bool writes) const {
+  const AtomicCell& atomic = atomics_[&cell - cells_.data()];
+  for (const Visit& write : atomic.writes.latest) check(cell, write, "atomically wrote", clock, lane);
+  if (!writes) return;
+  for (const Visit& read : atomic.reads.latest) check(cell, read, "atomically read", clock, lane);
+}
+
+void RaceDetector::accessAtomically(size_t offset, size_t size, const Clock& clock, uint32_t lane, bool writes) {
+  atomics_.resize(cells_.size());
+  for (const Cell& cell : cellsAt(offset, size)) {
+    if (writes) {
+      check(cell, cell.write, "wrote", clock, lane);
+      for (const Visit& read : cell.reads.latest) check(cell, read, "read", clock, lane);
+    } else {
+      checkWrite(cell, clock, lane);
+    }
+    AtomicCell& atomic = atomics_[&cell - cells_.data()];
+    (writes ? atomic.writes : atomic.reads).add(clock, lane);
+  }
+}
+
 void RaceDetector::read(size_t offset, size_t size, const Clock& clock, uint32_t lane) {
   for (Cell& cell : cellsAt(offset, size)) {
     checkWrite(cell, clock, lane);
+    if (!atomics_.empty()) checkAtomics(cell, clock, lane, false);
     cell.reads.add(clock, lane);
   }
 }
@@ -64,6 +89,7 @@ void RaceDetector::write(size_t offset, size_t size, const Clock& clock, uint32_
       check(cell, cell.write, "wrote", clock, lane);
       for (const Visit& read : cell.reads.latest) check(cell, read, "read", clock, lane);
     }
+    if (!atomics_.empty()) checkAtomics(cell, clock, lane, true);
     cell.write.add(clock, lane);
   }
 }

@@ -29,6 +29,7 @@ class RaceDetector {
   void read(size_t offset, size_t size, const Clock& clock, uint32_t lane);
   /// Work-items may store the same bits at once, which is how a uniform value is stored.
   void write(size_t offset, size_t size, const Clock& clock, uint32_t lane, bool changesBits);
+  void accessAtomically(size_t offset, size_t size, const Clock& clock, uint32_t lane, bool writes);
 
  private:
   /// An access by some lanes of one sub-group. The default one is visible to all.
@@ -56,13 +57,21 @@ class RaceDetector {
     Visitors reads;
   };
 
+  struct AtomicCell {
+    Visitors reads;
+    Visitors writes;
+  };
+
   void check(const Cell& cell, const Visit& earlier, const char* deed, const Clock& clock, uint32_t lane) const;
   void checkWrite(const Cell& cell, const Clock& clock, uint32_t lane) const;
+  void checkAtomics(const Cell& cell, const Clock& clock, uint32_t lane, bool writes) const;
   std::span<Cell> cellsAt(size_t offset, size_t size);
 
   /// A cell stands for 2 to this power of bytes.
   uint32_t cellShift_;
   std::vector<Cell> cells_;
+  /// Empty until the first atomic access, and then one for each cell.
+  std::vector<AtomicCell> atomics_;
 };
 
 }  // namespace xetile::sim

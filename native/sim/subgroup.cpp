@@ -57,33 +57,16 @@ void Subgroup::start(const std::array<uint32_t, 3>& workgroup, uint32_t index) {
 void Subgroup::writeBuiltIns() {
   for (size_t index = 0; index < kernel_.variables.size(); ++index) {
     const Variable& variable = kernel_.variables[index];
-    if (!variable.builtIn) continue;
-    const spv::BuiltIn name = *variable.builtIn;
+    if (variable.builtIn == nullptr) continue;
     const Access access{spv::StorageClass::Input, true, size_t{variable.type->components} * variable.type->bits / 8, 1};
     forEachLane(present_, [&](uint32_t lane) {
       const Bytes bytes = memory_.locate(Pointer::toVariable(index), access, lane);
-      std::memcpy(bytes.data, builtIn(name, lane).data(), access.size);
+      const WorkItem item{dispatch_.groupCount, dispatch_.groupSize, workgroup_, kernel_.subgroupSize,
+                          index_ * kernel_.subgroupSize + lane};
+      std::memcpy(bytes.data, variable.builtIn->valueFor(item).data(), access.size);
       std::fill_n(bytes.isDefined, access.size, 1);
     });
   }
-}
-
-std::array<uint64_t, 3> Subgroup::builtIn(spv::BuiltIn name, uint32_t lane) const {
-  const auto& [groups, size, arguments] = dispatch_;
-  const uint32_t item = index_ * kernel_.subgroupSize + lane;
-  switch (name) {
-    case spv::BuiltIn::NumWorkgroups:
-      return {groups[0], groups[1], groups[2]};
-    case spv::BuiltIn::WorkgroupId:
-      return {workgroup_[0], workgroup_[1], workgroup_[2]};
-    case spv::BuiltIn::LocalInvocationId:
-      return {item % size[0], item / size[0] % size[1], item / size[0] / size[1]};
-    case spv::BuiltIn::SubgroupId:
-      return {index_};
-    case spv::BuiltIn::SubgroupLocalInvocationId:
-      return {lane};
-  }
-  fail(code::kInternal, "The simulator accepted a built-in that it has no value for.");
 }
 
 void Subgroup::resume() {
@@ -145,7 +128,7 @@ void Subgroup::branch(const Block& from, LaneMask taken, const Block& ifTaken, c
     if (waiting_ == 0) {
       copyRow(to, source);
     } else {
-      blend(to, rows_[source], undefined_[source], active_);
+      copyLanes(to, source, active_);
     }
   }
   park(active_ & taken, ifTaken);
@@ -177,6 +160,10 @@ void Subgroup::wakeEarliestLanes() {
 
 void Subgroup::faultDiverged() const {
   fault("every lane must reach it together, and lane ", firstLane(present_ & ~active_), " does not");
+}
+
+void Subgroup::faultAbsent(int64_t lane) const {
+  fault("it reads lane ", lane, " of a sub-group that has ", std::popcount(present_), " lanes");
 }
 
 void Subgroup::requireFull() const {

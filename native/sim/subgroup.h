@@ -47,6 +47,11 @@ class Subgroup {
   }
   /// For the instructions that also rule out a partial sub-group.
   void requireFull() const;
+  /// Faults unless the lane has a work-item.
+  uint32_t existingLane(int64_t lane) const {
+    if (lane < 0 || lane >= kMaxLanes || !contains(present_, static_cast<uint32_t>(lane))) faultAbsent(lane);
+    return static_cast<uint32_t>(lane);
+  }
 
   /// Sends the active lanes in `taken` to `ifTaken`, and the rest to `otherwise`.
   void branch(const Block& from, LaneMask taken, const Block& ifTaken, const Block& otherwise);
@@ -59,6 +64,7 @@ class Subgroup {
     rows_[to] = rows_[from];
     undefined_[to] = undefined_[from];
   }
+  void copyLanes(RowId to, RowId from, LaneMask lanes) { blend(to, rows_[from], undefined_[from], lanes); }
 
   Lanes read(const Value& value, uint32_t component = 0) const;
   LaneMask undefinedIn(const Value& value, uint32_t component = 0) const {
@@ -79,12 +85,12 @@ class Subgroup {
  private:
   void bindArguments();
   void writeBuiltIns();
-  std::array<uint64_t, 3> builtIn(spv::BuiltIn name, uint32_t lane) const;
   void runDiverged(const Step& step);
   void blend(RowId to, const Row& from, LaneMask undefined, LaneMask lanes);
   void park(LaneMask lanes, const Block& block);
   void wakeEarliestLanes();
   [[noreturn]] void faultDiverged() const;
+  [[noreturn]] void faultAbsent(int64_t lane) const;
 
   const Kernel& kernel_;
   const spirv::Dispatch& dispatch_;

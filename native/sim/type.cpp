@@ -38,12 +38,14 @@ Type Type::array(const Type& element, uint32_t length) {
 }
 
 uint32_t Type::offsetOf(uint32_t index) const {
-  if (kind != Kind::Array) return index * componentBytes();
+  if (kind != Kind::Array && kind != Kind::Struct) return index * componentBytes();
   return index / element->components * element->size + element->offsetOf(index % element->components);
 }
 
 const char* nameOf(spv::StorageClass storage) {
   switch (storage) {
+    case spv::StorageClass::UniformConstant:
+      return "UniformConstant";
     case spv::StorageClass::Input:
       return "Input";
     case spv::StorageClass::Workgroup:
@@ -72,6 +74,8 @@ std::ostream& operator<<(std::ostream& text, const Type& type) {
       return text << '<' << type.length << " x " << *type.element << '>';
     case Kind::Array:
       return text << '[' << type.length << " x " << *type.element << ']';
+    case Kind::Struct:
+      return text << '{' << type.length << " x " << *type.element << '}';
     case Kind::Function:
       return text << "function";
   }

@@ -10,12 +10,12 @@ namespace xetile::sim {
 
 /// As in SPIR-V, two types are the same only if one instruction declared both, so compare their addresses.
 struct Type {
-  enum class Kind { Void, Bool, Int, Float, Pointer, Vector, Array, Function };
+  enum class Kind { Void, Bool, Int, Float, Pointer, Vector, Array, Struct, Function };
 
   Kind kind = Kind::Void;
-  /// What a vector or an array holds, what a pointer points to, or what a function returns.
+  /// What a composite holds, what a pointer points to, or what a function returns.
   const Type* element = nullptr;
-  /// The elements of a vector or an array.
+  /// The elements of a composite. The members of a structure all have one type.
   uint32_t length = 0;
   spv::StorageClass storage = spv::StorageClass::Function;
   std::vector<const Type*> parameters = {};
@@ -34,7 +34,7 @@ struct Type {
   static Type vector(const Type& component, uint32_t length);
   static Type array(const Type& element, uint32_t length);
 
-  bool isComposite() const { return kind == Kind::Vector || kind == Kind::Array; }
+  bool isComposite() const { return length != 0; }
   /// The component type of a vector, and any other type itself.
   const Type& component() const { return kind == Kind::Vector ? *element : *this; }
   /// Whether this is a scalar or a vector of that kind.

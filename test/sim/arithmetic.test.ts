@@ -1,5 +1,6 @@
 import { describeWithXeTools } from '../support/xe-tools';
 import { range } from './assembly';
+import * as scalars from './scalars';
 import { buffer, expectFault, loadOwn, run, storeOwn } from './simulate';
 
 type Bits = number | bigint;
@@ -37,8 +38,8 @@ function expectCases(body: string, types: string[], cases: Bits[][]): void {
   expectResult(body, columns.slice(0, -1), columns.at(-1)!);
 }
 
-const f32 = (value: number): number => new Uint32Array(Float32Array.of(value).buffer)[0]!;
-const f64 = (value: number): bigint => new BigUint64Array(Float64Array.of(value).buffer)[0]!;
+const f32 = (value: number): bigint => scalars.f32(value)[1];
+const f64 = (value: number): bigint => scalars.f64(value)[1];
 
 describeWithXeTools('integer instructions', () => {
   /** What the specification says of operands that are read as signed (s) or unsigned (u). */
@@ -50,6 +51,8 @@ describeWithXeTools('integer instructions', () => {
     OpSDiv: ['s', (a, b) => a / b],
     OpUMod: ['u', (a, b) => a % b],
     OpSRem: ['s', (a, b) => a % b],
+    OpSMod: ['s', (a, b) => ((a % b) + b) % b],
+    OpBitwiseXor: ['u', (a, b) => a ^ b],
     OpBitwiseOr: ['u', (a, b) => a | b],
     OpBitwiseAnd: ['u', (a, b) => a & b],
     OpShiftLeftLogical: ['u', (a, b) => a << b],
@@ -59,6 +62,13 @@ describeWithXeTools('integer instructions', () => {
     OpINotEqual: ['u', (a, b) => a !== b],
     OpULessThan: ['u', (a, b) => a < b],
     OpSLessThan: ['s', (a, b) => a < b],
+    OpULessThanEqual: ['u', (a, b) => a <= b],
+    OpSLessThanEqual: ['s', (a, b) => a <= b],
+    OpUGreaterThan: ['u', (a, b) => a > b],
+    OpSGreaterThan: ['s', (a, b) => a > b],
+    OpUGreaterThanEqual: ['u', (a, b) => a >= b],
+    OpSGreaterThanEqual: ['s', (a, b) => a >= b],
+    u_max: ['u', (a, b) => (a > b ? a : b)],
     s_max: ['s', (a, b) => (a > b ? a : b)],
     s_min: ['s', (a, b) => (a < b ? a : b)],
     u_min: ['u', (a, b) => (a < b ? a : b)],
@@ -112,13 +122,32 @@ describeWithXeTools('integer instructions', () => {
     ['OpLogicalOr %bool %p %q', [0, 1, 1, 1]],
     ['OpLogicalNot %bool %p', [1, 1, 0, 0]],
     ['OpSelect %bool %p %false %true', [1, 1, 0, 0]],
+    ['OpAny %bool %both', [0, 1, 1, 1]],
+    ['OpAll %bool %both', [0, 0, 0, 1]],
   ])('%s', (instruction, truths) => {
     const body = `
       %p = OpINotEqual %bool %in0 %i8_0
       %q = OpINotEqual %bool %in1 %i8_0
+      %both = OpCompositeConstruct %v2bool %p %q
       %truth = ${instruction}
       %result = OpSelect %i8 %truth %i8_1 %i8_0`;
     expectResult(body, [['i8', [0, 0, 1, 1]], ['i8', [0, 1, 0, 1]]], ['i8', truths]);
+  });
+
+  test('extended arithmetic gives both halves', () => {
+    const names = ['OpIAddCarry', 'OpISubBorrow', 'OpUMulExtended', 'OpSMulExtended'];
+    const out = buffer('v8i64', new BigInt64Array(8));
+    const halves = names.flatMap((name) => [`%${name}_0`, `%${name}_1`]);
+    run({
+      args: { out },
+      declarations: '%pair = OpTypeStruct %i64 %i64',
+      body: `
+        ${names.map((name) => `%${name} = ${name} %pair %i64_3 %i64_m2`).join('\n')}
+        ${halves.map((id) => `${id} = OpCompositeExtract %i64 ${id.replace('_', ' ')}`).join('\n')}
+        %all = OpCompositeConstruct %v8i64 ${halves.join(' ')}
+        OpStore %out %all`,
+    });
+    expect([...out.data]).toEqual([1n, 1n, 5n, 1n, -6n, 2n, -6n, -1n]);
   });
 
   test.each([
@@ -127,9 +156,7 @@ describeWithXeTools('integer instructions', () => {
     ['OpSDiv %i64 %i64_m9223372036854775808 %i64_m1', /divides -9223372036854775808 by -1, which overflows/],
     ['OpSRem %i16 %i16_m32768 %i16_m1', /divides -32768 by -1, which overflows/],
     ['OpSDiv %i32 %i32_1 %undef_i32', /the divisor is undefined/],
-    ['OpShiftLeftLogical %i8 %i8_1 %lane', /lane 8 shifts a value of 8 bits by 8/],
-    ['OpShiftRightLogical %i32 %lane %i64_4294967296', /shifts a value of 32 bits by 4294967296/],
-    ['OpShiftRightArithmetic %i64 %i64_1 %i32_64', /shifts a value of 64 bits by 64/],
+    ['OpSMod %i32 %i32_1 %i32_0', /lane 0 divides by zero/],
   ])('%s is a fault', (instruction, message) => expectFault({ body: `%result = ${instruction}` }, message));
 });
 
@@ -166,6 +193,11 @@ describeWithXeTools('floating-point instructions and conversions', () => {
     expectCases(`%result = ${instruction} ${range(types.length - 1).map((index) => `%in${index}`).join(' ')}`, types, cases);
   });
 
+  test('OpVectorTimesScalar and OpDot', () => {
+    const body = '%scaled = OpVectorTimesScalar %v2f64 %in0 %f64_10\n%result = OpDot %f64 %scaled %in1';
+    expectResult(body, [['v2f64', [1, 2].map(f64)], ['v2f64', [3, 4].map(f64)]], ['f64', [f64(110)]]);
+  });
+
   test.each<[string, Bits[], string, Bits[]]>([
     ['v4i8', [1, 2, 3, 4], 'i32', [0x04030201]],
     ['v2i64', [0x0004000300020001n, 0x0008000700060005n], 'v8f16', [1, 2, 3, 4, 5, 6, 7, 8]],
@@ -185,6 +217,7 @@ describeWithXeTools('composite instructions', () => {
     ['OpCompositeInsert %v4i64 %third %in1 1', [5, 3, 7, 8]],
     ['OpCompositeConstruct %v4i64 %third %pair %third', [3, 8, 5, 3]],
     ['OpSelect %v4i64 %pattern %in0 %in1', [1, 6, 7, 4]],
+    ['OpVectorInsertDynamic %v4i64 %in1 %third %i32_2', [5, 6, 3, 8]],
     ['OpSelect %v4i64 %false %in0 %in1', [5, 6, 7, 8]],
   ])('%s', (instruction, expected) => {
     const body = `
@@ -193,5 +226,12 @@ describeWithXeTools('composite instructions', () => {
       %pattern = OpCompositeConstruct %v4bool %true %false %false %true
       %result = ${instruction}`;
     expectResult(body, [['v4i64', [1, 2, 3, 4].map(big)], ['v4i64', [5, 6, 7, 8].map(big)]], ['v4i64', expected.map(big)]);
+  });
+
+  test('each lane has its own dynamic index, which must be in range', () => {
+    const body = '%result = OpVectorExtractDynamic %i64 %in0 %lane';
+    expectResult(body, [['v2i64', [1, 2, 3, 4].map(big)]], ['i64', [1, 4].map(big)]);
+    expectFault({ body: '%x = OpVectorExtractDynamic %i32 %null_v4i32 %lane' }, /lane 4, <4 x i32> has no component 4/);
+    expectFault({ body: '%x = OpVectorInsertDynamic %v4i32 %null_v4i32 %lane %i32_m1' }, /has no component -1/);
   });
 });

@@ -23,8 +23,15 @@ const CAPABILITIES = ['Addresses', 'Kernel', 'Int8', 'Int16', 'Int64', 'Float16'
 const FEATURES: [use: RegExp, capability: string, extension?: string][] = [
   [/SubgroupSize/, 'SubgroupDispatch'],
   [/f64/, 'Float64'],
-  [/ShuffleINTEL/, 'SubgroupShuffleINTEL', 'SPV_INTEL_subgroups'],
+  [/Shuffle\w*INTEL/, 'SubgroupShuffleINTEL', 'SPV_INTEL_subgroups'],
   [/Barrier\w+INTEL/, 'SplitBarrierINTEL', 'SPV_INTEL_split_barrier'],
+  [/RoundFToTF32/, 'TensorFloat32RoundingINTEL', 'SPV_INTEL_tensor_float32_conversion'],
+  [/CacheControl/, 'CacheControlsINTEL', 'SPV_INTEL_cache_controls'],
+  [/OpAtomic\w+ %i64/, 'Int64Atomics'],
+  [/FAddEXT %f32/, 'AtomicFloat32AddEXT', 'SPV_EXT_shader_atomic_float_add'],
+  [/FAddEXT %f64/, 'AtomicFloat64AddEXT', 'SPV_EXT_shader_atomic_float_add'],
+  [/FM..EXT %f32/, 'AtomicFloat32MinMaxEXT', 'SPV_EXT_shader_atomic_float_min_max'],
+  [/FM..EXT %f64/, 'AtomicFloat64MinMaxEXT', 'SPV_EXT_shader_atomic_float_min_max'],
   [/BF16/, 'BFloat16ConversionINTEL', 'SPV_INTEL_bfloat16_conversion'],
   [/2DBlock(Load|Store|Prefetch)INTEL/, 'Subgroup2DBlockIOINTEL', 'SPV_INTEL_2d_block_io'],
   [/TransformINTEL/, 'Subgroup2DBlockTransformINTEL', 'SPV_INTEL_2d_block_io'],
@@ -50,6 +57,7 @@ const IMPLIED: [name: RegExp, definition: string][] = [
   [/^global_(\w+)$/, 'OpTypePointer CrossWorkgroup %$1'],
   [/^local_(\w+)$/, 'OpTypePointer Workgroup %$1'],
   [/^private_(\w+)$/, 'OpTypePointer Function %$1'],
+  [/^constant_(\w+)$/, 'OpTypePointer UniformConstant %$1'],
   [/^input_(\w+)$/, 'OpTypePointer Input %$1'],
   [/^true$/, 'OpConstantTrue %bool'],
   [/^false$/, 'OpConstantFalse %bool'],
@@ -96,7 +104,7 @@ export function moduleText(source: Source, parameters: [name: string, type: stri
     ${source.body}
     OpReturn
     OpFunctionEnd`;
-  const features = FEATURES.filter(([use]) => use.test(`${source.modes} ${code}`));
+  const features = FEATURES.filter(([use]) => use.test(`${source.modes} ${source.decorations} ${code}`));
   const globals = [...code.matchAll(/(%\w+) = OpVariable \S+ (?!Function)(\w+)/g)];
   // Before SPIR-V 1.4, an entry point lists only its inputs.
   const listed = globals.filter(([, , storage]) => storage === 'Input' || (source.version ?? '1.4') >= '1.4');

@@ -52,15 +52,18 @@ function only({ type = 'v8f32', k = 16, a = '%null_v8i16', b = '%null_v8i32', fl
 }
 
 describeWithXeTools('DPAS', () => {
-  test.each<[InputName, InputName, number]>([
-    ['f16', 'f16', 8],
-    ['f16', 'f16', 1],
-    ['bf16', 'bf16', 4],
-    ['i8', 'i8', 8],
-    ['i8', 'u8', 2],
-    ['u8', 'i8', 1],
-    ['u8', 'u8', 4],
-  ])('%s by %s with M = %d', (nameOfA, nameOfB, rows) => {
+  test.each<[InputName, InputName, rows: number, lanes: number]>([
+    ['f16', 'f16', 8, 16],
+    ['f16', 'f16', 1, 16],
+    ['bf16', 'bf16', 4, 16],
+    ['i8', 'i8', 8, 16],
+    ['i8', 'u8', 2, 16],
+    ['u8', 'i8', 1, 16],
+    ['u8', 'u8', 4, 16],
+    ['f16', 'f16', 8, 8],
+    ['bf16', 'bf16', 1, 8],
+    ['i8', 'u8', 4, 8],
+  ])('%s by %s with M = %d and N = %d', (nameOfA, nameOfB, rows, lanes) => {
     const [inputA, inputB] = [INPUTS[nameOfA], INPUTS[nameOfB]];
     const isInteger = inputA.bits === 8;
     const depth = 256 / inputA.bits;
@@ -71,18 +74,20 @@ describeWithXeTools('DPAS', () => {
 
     // Lanes pass adjacent columns of A and one column of B, with the lower index in the lower bits.
     const [Packed, Sums] = isInteger ? [Uint8Array, Int32Array] : [Uint16Array, Float32Array];
-    const perLane = (values: (lane: number) => number[]): number[] => range(16).flatMap(values);
-    const width = depth / 16;
+    const perLane = (values: (lane: number) => number[]): number[] => range(lanes).flatMap(values);
+    const width = depth / lanes;
     const packedA = perLane((lane) => range(rows).flatMap((m) => range(width).map((j) => a(m, lane * width + j)[1])));
     const packedB = perLane((n) => range(depth).map((k) => b(k, n)[1]));
     const vector = (scalar: string): string => (rows === 1 ? scalar : `v${rows}${scalar}`);
     const type = vector(isInteger ? 'i32' : 'f32');
+    const typeOfA = vector(`i${256 / lanes}`);
     const sums = buffer(type, Sums.from(perLane((n) => range(rows).map((m) => c(m, n)))));
 
     run({
-      args: { as: buffer(vector('i16'), Packed.from(packedA)), bs: buffer('v8i32', Packed.from(packedB)), sums },
+      target: { subgroupSize: lanes },
+      args: { as: buffer(typeOfA, Packed.from(packedA)), bs: buffer('v8i32', Packed.from(packedB)), sums },
       body: `
-        ${loadOwn('%a', vector('i16'), '%as')}
+        ${loadOwn('%a', typeOfA, '%as')}
         ${loadOwn('%b', 'v8i32', '%bs')}
         ${loadOwn('%c', type, '%sums')}
         %d = OpSubgroupMatrixMultiplyAccumulateINTEL %${type} ${int(depth)} %a %b %c
@@ -91,6 +96,73 @@ describeWithXeTools('DPAS', () => {
     });
     const entry = (m: number, n: number) => range(depth).reduce((sum, k) => sum + a(m, k)[0] * b(k, n)[0], c(m, n));
     expect(sums.data).toEqual(Sums.from(perLane((n) => range(rows).map((m) => entry(m, n)))));
+  });
+
+  const TF32 = 'MatrixATF32INTEL|MatrixBTF32INTEL';
+
+  test.each([1, 8])('tf32 with M = %d has two rows of A in each component', (rows) => {
+    const a = (m: number, k: number): number => (m * 8 + k) / 4 - 3;
+    const b = (k: number, n: number): number => ((k * 11 + n * n) % 13) - 6;
+    const [typeOfA, type] = rows === 1 ? ['f32', 'f32'] : ['v4f32', 'v8f32'];
+    const perLane = (count: number, value: (lane: number, index: number) => number) =>
+      Float32Array.from(range(16).flatMap((lane) => range(count).map((index) => value(lane, index))));
+    const as = buffer(
+      typeOfA,
+      perLane(Math.ceil(rows / 2), (lane, i) => a(2 * i + (lane >> 3), lane % 8)),
+    );
+    const sums = buffer(
+      type,
+      perLane(rows, (n) => n),
+    );
+    run({
+      args: {
+        as,
+        bs: buffer(
+          'v8f32',
+          perLane(8, (n, k) => b(k, n)),
+        ),
+        sums,
+      },
+      body: `
+        ${loadOwn('%a', typeOfA, '%as')}
+        ${loadOwn('%b', 'v8f32', '%bs')}
+        ${loadOwn('%c', type, '%sums')}
+        %d = OpSubgroupMatrixMultiplyAccumulateINTEL %${type} %i32_8 %a %b %c ${TF32}
+        ${storeOwn('%d', type, '%sums')}`,
+    });
+    expect(sums.data).toEqual(perLane(rows, (n, m) => range(8).reduce((sum, k) => sum + a(m, k) * b(k, n), n)));
+  });
+
+  test('tf32 that has not been rounded is a fault', () => {
+    const launch = only({ type: 'f32', k: 8, a: '%f32_2049', b: '%null_v8f32', flags: TF32 });
+    expectFault(launch, /element of A that has not been rounded to tf32/);
+  });
+
+  const BF16 = 'MatrixAPackedBFloat16INTEL|MatrixBPackedBFloat16INTEL|MatrixCBFloat16INTEL|MatrixResultBFloat16INTEL';
+
+  // 16 products of 1 and 1, added to 3.
+  test.each([
+    ['f16', F16, 0x3c00, 0x4200, 0x4cc0],
+    ['i16', BF16, 0x3f80, 0x4040, 0x4198],
+  ])('accumulates in %s', (type, flags, one, three, nineteen) => {
+    const sums = buffer(type, new Uint16Array(16).fill(three));
+    run({
+      args: { sums },
+      body: `
+        %b = OpCompositeConstruct %v8i32 ${`${int(one * 0x10001)} `.repeat(8)}
+        ${loadOwn('%c', type, '%sums')}
+        %d = OpSubgroupMatrixMultiplyAccumulateINTEL %${type} %i32_16 %i16_${one} %b %c ${flags}
+        ${storeOwn('%d', type, '%sums')}`,
+    });
+    expect(sums.data).toEqual(new Uint16Array(16).fill(nineteen));
+  });
+
+  test.each([
+    [{}, /A must be 8 of i32/],
+    [{ type: 'v8f16' }, /16-bit accumulator needs sub-groups of 16/],
+    [{ k: 8, flags: TF32 }, /tf32 needs sub-groups of 16/],
+  ])('%j does not build for sub-groups of 8', (operands, message) => {
+    expectBuildFailure({ ...only(operands), target: { subgroupSize: 8 } }, message);
   });
 
   test.each([
@@ -126,9 +198,7 @@ describeWithXeTools('DPAS', () => {
     expectBuildFailure({ ...only({}), modes: '' }, /needs the SubgroupSize execution mode/);
   });
 
-  test('other forms are refused as unsupported', () => {
-    expectUnsupported(only({ flags: 'MatrixATF32INTEL|MatrixBTF32INTEL' }), /operand mask 768/);
-    expectUnsupported(only({ type: 'v8f16' }), /f16 accumulator/);
-    expectUnsupported({ ...only({}), target: { subgroupSize: 8 } }, /sub-groups of 8/);
+  test('4-bit inputs are unsupported', () => {
+    expectUnsupported(only({ flags: 'MatrixAPackedInt4INTEL|MatrixBPackedInt4INTEL' }), /operand mask 192/);
   });
 });

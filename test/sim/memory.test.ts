@@ -1,6 +1,16 @@
 import { describeWithXeTools } from '../support/xe-tools';
 import { range } from './assembly';
-import { buffer, expectFault, type Launch, loadOwn, run, storeOwn } from './simulate';
+import {
+  assemble,
+  buffer,
+  execute,
+  expectBuildFailure,
+  expectFault,
+  type Launch,
+  loadOwn,
+  run,
+  storeOwn,
+} from './simulate';
 
 const words = (length: number, offset?: number) => buffer('i32', Int32Array.from(range(length)), offset);
 
@@ -53,13 +63,54 @@ describeWithXeTools('memory', () => {
         %before = OpInBoundsPtrAccessChain %global_i32 %high %i8_m1
         %is_low = OpULessThan %bool %lane %i32_4
         %chosen = OpSelect %global_i32 %is_low %low %before
-        %address = OpBitcast %i64 %chosen
-        %source = OpBitcast %global_i32 %address
+        %address = OpConvertPtrToU %i64 %chosen
+        %source = OpConvertUToPtr %global_i32 %address
         ${loadOwn('%value', 'i32', '%source')}
         ${storeOwn('%value', 'i32', '%out')}`,
     });
     expect([...out.data]).toEqual(range(16).map((lane) => (lane < 4 ? lane : 32 + lane)));
   });
+
+  const TABLE = `
+    %first = OpConstantComposite %v3i64 %i64_1 %i64_m2 %i64_3
+    %rows = OpConstantComposite %a2v3i64 %null_v3i64 %first
+    %table = OpVariable %constant_a2v3i64 UniformConstant %rows`;
+
+  test('each lane indexes a constant array', () => {
+    const out = buffer('i64', new BigInt64Array(3));
+    const body = `
+      %cell = OpAccessChain %constant_i64 %table %i32_1 %lane
+      %value = OpLoad %i64 %cell
+      ${storeOwn('%value', 'i64', '%out')}`;
+    run({ args: { out }, declarations: TABLE, groupSize: [3, 1, 1], body });
+    expect([...out.data]).toEqual([1n, -2n, 3n]);
+  });
+
+  const controlled = (...decorations: string[]): Launch =>
+    kernel('', { declarations: TABLE, decorations: decorations.map((text) => `OpDecorate ${text}`).join('\n') });
+  const [LOAD, STORE] = ['CacheControlLoadINTEL 0 CachedINTEL', 'CacheControlStoreINTEL 0 WriteBackINTEL'];
+
+  test('a pointer takes one cache control for each level and direction', () => {
+    const launch = controlled(
+      `%a ${LOAD}`,
+      `%a ${STORE}`,
+      '%a CacheControlLoadINTEL 1 UncachedINTEL',
+      `%table ${LOAD}`,
+    );
+    // The extension allows a decoration to be repeated for another level, and spirv-val does not.
+    expect(execute(assemble(launch), launch)).toBeUndefined();
+  });
+
+  test.each<[Launch, RegExp]>([
+    [kernel('OpStore %table %rows', { declarations: TABLE }), /UniformConstant variables are read-only/],
+    [kernel('', { declarations: '%x = OpVariable %constant_i32 UniformConstant' }), /must have an initializer/],
+    [controlled(`%a ${LOAD}`, `%a ${LOAD}`), /two controls for cache level 0/],
+    [controlled('%a CacheControlStoreINTEL 0 !4'), /no cache control 4/],
+    [controlled(`%lane ${LOAD}`), /only a pointer can have a cache control/],
+    [controlled(`%table ${STORE}`), /UniformConstant pointer .* cannot have this cache control/],
+  ])('a misused constant or cache control does not build (%#)', (launch, message) =>
+    expectBuildFailure(launch, message),
+  );
 
   const leaveAndReturn = (chain: string): string => `
     %far = ${chain} %global_i32 %a %i32_100
@@ -69,7 +120,7 @@ describeWithXeTools('memory', () => {
 
   test.each<[string, Launch]>([
     ['a read of the first 64 bytes of an empty buffer', kernel(read('%lane', 'OpInBoundsPtrAccessChain'), empty)],
-    ['a vector that declares a smaller alignment', kernel(readVector('Aligned 4'))],
+    ['a vector that declares a smaller alignment', kernel(readVector('Volatile|Aligned|Nontemporal 4'))],
     ['a plain access chain that leaves its buffer and returns', kernel(leaveAndReturn('OpPtrAccessChain'))],
     ['an unused pointer out of bounds', kernel('%far = OpInBoundsPtrAccessChain %global_i32 %a %i32_100')],
   ])('%s is allowed', (_, launch) => run(launch));

@@ -30,6 +30,10 @@ const DPAS: Launch = {
 };
 const SHUFFLE: Launch = { body: '%x = OpSubgroupShuffleINTEL %i32 %lane %lane' };
 const BFLOAT: Launch = { body: '%x = OpConvertBF16ToFINTEL %f32 %i16_0' };
+const TF32: Launch = { body: '%x = OpRoundFToTF32INTEL %f32 %f32_1' };
+const atomic = (name: string, type: string): Launch => ({
+  body: `%x = OpAtomic${name} %${type} %null_global_${type} %i32_1 %i32_0 %${type}_1`,
+});
 const using = (type: string): Launch => ({ body: `%x = OpUndef %${type}` });
 const sized = (items: number): Launch => ({ body: '', modes: `OpExecutionMode %main LocalSize ${items} 1 1` });
 
@@ -48,11 +52,23 @@ describeWithXeTools('loading a module', () => {
     ['Groups', { body: '%x = OpGroupBroadcast %i32 %i32_3 %lane %i32_0' }],
     ['SubgroupShuffleINTEL', SHUFFLE],
     ['BFloat16ConversionINTEL', BFLOAT],
+    ['TensorFloat32RoundingINTEL', TF32],
+    ['SplitBarrierINTEL', { body: 'OpControlBarrierArriveINTEL %i32_2 %i32_2 %i32_4' }],
+    [
+      'CacheControlsINTEL',
+      { args: { out }, body: '', decorations: 'OpDecorate %out CacheControlLoadINTEL 0 CachedINTEL' },
+    ],
+    ['Int64Atomics', atomic('IAdd', 'i64')],
+    ['AtomicFloat32AddEXT', atomic('FAddEXT', 'f32')],
+    ['AtomicFloat64MinMaxEXT', atomic('FMinEXT', 'f64')],
     ['Subgroup2DBlockIOINTEL', PREFETCH],
     ['Subgroup2DBlockTransposeINTEL', TRANSPOSE],
     ['SubgroupMatrixMultiplyAccumulateINTEL', DPAS],
   ])('the capability %s must be declared', (name, launch) => {
-    expectBuildFailure({ ...launch, without: RegExp(`OpCapability ${name}`) }, RegExp(`needs the capability ${name},`));
+    expectBuildFailure(
+      { ...launch, without: RegExp(`OpCapability ${name}$`) },
+      RegExp(`needs the capability ${name},`),
+    );
   });
 
   test.each<[string, Launch]>([
@@ -69,6 +85,9 @@ describeWithXeTools('loading a module', () => {
     [{ ...DPAS, target: { hasDpas: false } }, /lacks the capability SubgroupMatrixMultiplyAccumulateINTEL/],
     [{ ...using('f64'), target: { hasF64: false } }, /lacks the capability Float64/],
     [{ body: '', modes: 'OpExecutionMode %main SubgroupSize 8' }, /SubgroupSize is 8, and the target test has 16/],
+    [{ ...SHUFFLE, target: { hasExtensions: false } }, /lacks the capability SubgroupShuffleINTEL/],
+    [{ ...SHUFFLE, target: { hasExtensions: false }, without: /Capability SubgroupShuffle/ }, /lacks the extension/],
+    [{ ...TF32, target: { subgroupSize: 8 } }, /lacks the capability TensorFloat32RoundingINTEL/],
     [sized(1040), /1 to 1024 work-items, and has 1040 x 1 x 1/],
     [{ ...sized(528), buildFlags: '-ze-opt-large-register-file' }, /1 to 512 work-items/],
     [{ body: '', version: '1.0' }, /SubgroupDispatch needs SPIR-V 1.1/],
@@ -95,7 +114,7 @@ describeWithXeTools('loading a module', () => {
 
   test.each<[string, Launch, RegExp]>([
     ['an instruction', { body: '%x = OpBitReverse %i32 %lane' }, /does not implement opcode 204/],
-    ['an OpenCL.std instruction', { body: '%x = OpExtInst %f32 %opencl acos %f32_1' }, /instruction 0 of OpenCL.std/],
+    ['an OpenCL.std instruction', { body: '%x = OpExtInst %f32 %opencl acospi %f32_1' }, /instruction 2 of OpenCL.std/],
     ['a decoration', { body: '', decorations: 'OpDecorate %lane NoSignedWrap' }, /decoration 4469/],
     ['a version', { body: '', version: '1.5' }, /reads SPIR-V 1.0 to 1.4, and the module is 1.5/],
   ])('%s that it does not know is unsupported', (_, launch, message) => expectUnsupported(launch, message));

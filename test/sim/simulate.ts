@@ -15,6 +15,7 @@ const TARGET = {
   hasBlockIo: true,
   hasDpas: true,
   hasF64: true,
+  hasExtensions: true,
   slmBytes: 131072,
   maxGroupSize: 1024,
 };

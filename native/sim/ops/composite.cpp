@@ -1,4 +1,4 @@
-// Instructions that choose among components. All but OpSelect only name rows anew, and cost nothing at run time.
+// Instructions that choose among components. Those that choose at load only name rows anew, and cost nothing later.
 #include <algorithm>
 
 #include "sim/ops/ops.h"
@@ -11,7 +11,7 @@ constexpr uint32_t kUndefinedComponent = 0xFFFFFFFF;
 
 void decodeConstruct(Decoder& decoder) {
   const Result result = decoder.result();
-  if (!result.type.isComposite()) reject("the result must be a vector or an array, and is ", result.type);
+  if (!result.type.isComposite()) reject("the result must be a composite, and is ", result.type);
   // A vector can be put together from shorter ones, unless it is a constant.
   const bool takesVectors = result.type.kind == Kind::Vector && decoder.scope == Scope::Block;
   std::vector<RowId> rows;
@@ -110,6 +110,56 @@ void decodeSelect(Decoder& decoder) {
   });
 }
 
+void decodeCopy(Decoder& decoder) {
+  const Result result = decoder.result();
+  decoder.alias(result, decoder.value(result.type).rows);
+}
+
+/// Visits the rows of the component that each active lane picks.
+template <class Visit>
+void forEachPick(Subgroup& subgroup, const Value& index, const Type& vector, const Visit& visit) {
+  const Lanes indices = subgroup.readDefined(index, "the index");
+  forEachLane(subgroup.active(), [&](uint32_t lane) {
+    if (indices[lane] >= vector.length) {
+      fault("in lane ", lane, ", ", vector, " has no component ", signExtend(indices[lane], index.type->bits));
+    }
+    for (size_t part = 0; part < vector.rowsPerComponent(); ++part) {
+      visit(lane, indices[lane] * vector.rowsPerComponent() + part, part);
+    }
+  });
+}
+
+void expectComponent(const Type& component, const Type& vector) {
+  if (vector.kind != Kind::Vector) reject("it works on vectors only");
+  expectSame(component, *vector.element, "the component");
+}
+
+void decodeDynamicExtract(Decoder& decoder) {
+  const Result result = decoder.result();
+  const Value vector = decoder.value();
+  const Value index = decoder.value(Kind::Int, 1);
+  expectComponent(result.type, *vector.type);
+  decoder.compute(result, [=](Subgroup& subgroup, const Value& component) {
+    forEachPick(subgroup, index, *vector.type, [&](uint32_t lane, size_t row, size_t part) {
+      subgroup.copyLanes(component.rows[part], vector.rows[row], 1U << lane);
+    });
+  });
+}
+
+void decodeDynamicInsert(Decoder& decoder) {
+  const Result result = decoder.result();
+  const Value vector = decoder.value(result.type);
+  const Value component = decoder.value();
+  const Value index = decoder.value(Kind::Int, 1);
+  expectComponent(*component.type, result.type);
+  decoder.compute(result, [=](Subgroup& subgroup, const Value& changed) {
+    for (size_t row = 0; row < changed.rows.size(); ++row) subgroup.copyRow(changed.rows[row], vector.rows[row]);
+    forEachPick(subgroup, index, *vector.type, [&](uint32_t lane, size_t row, size_t part) {
+      subgroup.copyLanes(changed.rows[row], component.rows[part], 1U << lane);
+    });
+  });
+}
+
 }  // namespace
 
 OpFamily compositeOps() {
@@ -119,6 +169,9 @@ OpFamily compositeOps() {
       {Op::CompositeExtract, "OpCompositeExtract", decodeExtract},
       {Op::CompositeInsert, "OpCompositeInsert", decodeInsert},
       {Op::VectorShuffle, "OpVectorShuffle", decodeVectorShuffle},
+      {Op::VectorExtractDynamic, "OpVectorExtractDynamic", decodeDynamicExtract},
+      {Op::VectorInsertDynamic, "OpVectorInsertDynamic", decodeDynamicInsert},
+      {Op::CopyObject, "OpCopyObject", decodeCopy},
       {Op::Select, "OpSelect", decodeSelect},
   };
 }

@@ -97,6 +97,11 @@ void decodeReturn(Decoder& decoder) {
   decoder.emit([](Subgroup& subgroup) { subgroup.retireActiveLanes(); });
 }
 
+void decodeUnreachable(Decoder& decoder) {
+  endBlock(decoder);
+  decoder.emit([](Subgroup& subgroup) { fault("lane ", firstLane(subgroup.active()), " reaches it"); });
+}
+
 struct PhiSource {
   uint32_t value;
   uint32_t parent;
@@ -143,6 +148,7 @@ OpFamily controlOps() {
       {Op::Branch, "OpBranch", decodeBranch},
       {Op::BranchConditional, "OpBranchConditional", decodeConditionalBranch},
       {Op::Return, "OpReturn", decodeReturn},
+      {Op::Unreachable, "OpUnreachable", decodeUnreachable},
       {Op::Phi, "OpPhi", decodePhi},
       {Op::LoopMerge, "OpLoopMerge", decodeMerge},
       {Op::SelectionMerge, "OpSelectionMerge", decodeMerge},

@@ -61,6 +61,17 @@ void decodeArray(Decoder& decoder) {
   decoder.defineType(id, Type::array(element, static_cast<uint32_t>(length)));
 }
 
+void decodeStruct(Decoder& decoder) {
+  const uint32_t id = decoder.literal();
+  const Type& member = decoder.type();
+  if (!decoder.hasOperand() || &decoder.type() != &member || decoder.hasOperand() || !member.holds(Kind::Int)) {
+    unsupported("structures other than the pairs that extended integer arithmetic gives");
+  }
+  Type pair = Type::array(member, 2);
+  pair.kind = Kind::Struct;
+  decoder.defineType(id, std::move(pair));
+}
+
 void decodePointer(Decoder& decoder) {
   const uint32_t id = decoder.literal();
   const auto storage = static_cast<StorageClass>(decoder.literal());
@@ -94,24 +105,31 @@ void decodeConstant(Decoder& decoder) {
   decoder.defineConstant(result, bits);
 }
 
-bool isTypeOf(spv::BuiltIn builtIn, const Type& type) {
-  switch (builtIn) {
-    case spv::BuiltIn::NumWorkgroups:
-    case spv::BuiltIn::WorkgroupId:
-    case spv::BuiltIn::LocalInvocationId:
-      return type.holds(Kind::Int, 64, 3);
-    case spv::BuiltIn::SubgroupId:
-    case spv::BuiltIn::SubgroupLocalInvocationId:
-      return type.holds(Kind::Int, 32, 1);
-  }
-  unsupported("built-in ", static_cast<uint32_t>(builtIn));
-}
-
-spv::BuiltIn builtInOf(const Decoder& decoder, const Result& variable) {
+const BuiltIn& builtInOf(const Decoder& decoder, const Result& variable) {
   const auto found = decoder.preamble.builtIns.find(variable.id);
   if (found == decoder.preamble.builtIns.end()) reject("an Input variable must be decorated with BuiltIn");
-  if (!isTypeOf(found->second, *variable.type.element)) reject("this built-in cannot be ", *variable.type.element);
-  return found->second;
+  const BuiltIn& builtIn = describe(found->second);
+  const Type& type = *variable.type.element;
+  if (!type.holds(Kind::Int, builtIn.bits, builtIn.components)) reject("this built-in cannot be ", type);
+  return builtIn;
+}
+
+uint32_t placeInConstantData(Decoder& decoder, const Type& type) {
+  if (!decoder.hasOperand()) reject("a UniformConstant variable must have an initializer");
+  const Value initializer = decoder.value(type);
+  Kernel& kernel = decoder.kernel;
+  const size_t start = kernel.constantData.size();
+  if (type.size > kMaxFrameBytes - start) unsupported("over ", kMaxFrameBytes, " bytes of constant data");
+  kernel.constantData.resize(start + type.size);
+  const uint32_t parts = type.rowsPerComponent();
+  for (uint32_t row = 0; row < type.rows(); ++row) {
+    const auto constant = std::ranges::lower_bound(kernel.constants, initializer.rows[row], {}, &Kernel::Constant::row);
+    if (constant == kernel.constants.end() || constant->row != initializer.rows[row])
+      unsupported("initializers with undefined parts");
+    const size_t offset = start + type.offsetOf(row / parts) + row % parts * sizeof constant->bits;
+    std::memcpy(&kernel.constantData[offset], &constant->bits, type.componentBytes() / parts);
+  }
+  return static_cast<uint32_t>(start);
 }
 
 uint32_t placeInFrame(Kernel& kernel, const Variable& variable) {
@@ -131,6 +149,12 @@ uint32_t placeInSlm(Decoder& decoder, const Variable& variable) {
   return static_cast<uint32_t>(start);
 }
 
+uint32_t place(Decoder& decoder, const Variable& variable) {
+  if (variable.storage == StorageClass::Workgroup) return placeInSlm(decoder, variable);
+  if (variable.storage == StorageClass::UniformConstant) return placeInConstantData(decoder, *variable.type);
+  return placeInFrame(decoder.kernel, variable);
+}
+
 void decodeVariable(Decoder& decoder) {
   const Result result = decoder.result();
   const auto storage = static_cast<StorageClass>(decoder.literal());
@@ -144,12 +168,12 @@ void decodeVariable(Decoder& decoder) {
   Kernel& kernel = decoder.kernel;
   const Type& pointee = *result.type.element;
   if (kernel.variables.size() == kMaxVariables) unsupported("over ", kMaxVariables, " variables");
-  Variable variable{result.id, &pointee, storage, pointee.alignment, 0, std::nullopt};
-  if (storage == StorageClass::Input) variable.builtIn = builtInOf(decoder, result);
+  Variable variable{result.id, &pointee, storage, pointee.alignment, 0};
+  if (storage == StorageClass::Input) variable.builtIn = &builtInOf(decoder, result);
   if (const auto found = decoder.preamble.alignments.find(result.id); found != decoder.preamble.alignments.end()) {
     variable.alignment = std::max(variable.alignment, found->second);
   }
-  variable.offset = storage == StorageClass::Workgroup ? placeInSlm(decoder, variable) : placeInFrame(kernel, variable);
+  variable.offset = place(decoder, variable);
   const Value pointer = decoder.defineConstant(result, Pointer::toVariable(kernel.variables.size()).bits());
   kernel.variables.push_back(variable);
   if (isLocal && decoder.hasOperand()) emitStore(decoder, pointer, decoder.value(pointee));
@@ -165,6 +189,7 @@ OpFamily declarationOps() {
       {Op::TypeFloat, "OpTypeFloat", decodeFloat, Placement::Module},
       {Op::TypeVector, "OpTypeVector", decodeVector, Placement::Module},
       {Op::TypeArray, "OpTypeArray", decodeArray, Placement::Module},
+      {Op::TypeStruct, "OpTypeStruct", decodeStruct, Placement::Module},
       {Op::TypePointer, "OpTypePointer", decodePointer, Placement::Module},
       {Op::TypeFunction, "OpTypeFunction", decodeFunctionType, Placement::Module},
       {Op::ConstantTrue, "OpConstantTrue", decodeTruth<true>, Placement::Module},

@@ -10,6 +10,7 @@ namespace xetile::sim {
 namespace {
 
 using spv::StorageClass;
+using enum spv::MemoryAccess;
 
 const Type& pointeeOf(const Value& pointer) {
   if (pointer.type->kind != Kind::Pointer || pointer.type->element->size == 0) {
@@ -21,7 +22,8 @@ const Type& pointeeOf(const Value& pointer) {
 Access readAccess(Decoder& decoder, const Value& pointer, bool isWrite) {
   const Type& type = pointeeOf(pointer);
   const StorageClass storage = pointer.type->storage;
-  if (isWrite && storage == StorageClass::Input) reject("Input variables are read-only");
+  if (isWrite && (storage == StorageClass::Input || storage == StorageClass::UniformConstant))
+    reject(nameOf(storage), " variables are read-only");
   if (type.bits == 1 && storage == StorageClass::CrossWorkgroup) reject("a bool has no layout in global memory");
   if (isWrite && storage == StorageClass::Workgroup) {
     decoder.kernel.narrowestSlmWrite = std::min(decoder.kernel.narrowestSlmWrite, type.componentBytes());
@@ -30,11 +32,9 @@ Access readAccess(Decoder& decoder, const Value& pointer, bool isWrite) {
   // The padding of a last vector of three is not touched.
   Access access{storage, isWrite, type.offsetOf(type.components - 1) + type.componentBytes(), type.alignment};
   const uint32_t operands = decoder.hasOperand() ? decoder.literal() : 0;
-  if (operands == static_cast<uint32_t>(spv::MemoryAccess::Aligned)) {
-    access.alignment = std::max(decoder.alignment(), type.componentBytes());
-  } else if (operands != 0) {
-    unsupported("the memory operands ", operands);
-  }
+  // The simulator makes every access, in order, so Volatile and Nontemporal change nothing.
+  if ((operands & ~maskOf(Volatile, Aligned, Nontemporal)) != 0) unsupported("the memory operands ", operands);
+  if ((operands & maskOf(Aligned)) != 0) access.alignment = std::max(decoder.alignment(), type.componentBytes());
   return access;
 }
 

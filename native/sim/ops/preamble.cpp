@@ -7,7 +7,8 @@ namespace {
 
 void decodeCapability(Decoder& decoder) {
   const CapabilityRules& rules = describe(static_cast<spv::Capability>(decoder.literal()));
-  if (rules.feature != nullptr && !(decoder.target.*rules.feature)) {
+  if ((rules.extension != nullptr && !decoder.target.hasExtensions) ||
+      (rules.isOfferedBy != nullptr && !rules.isOfferedBy(decoder.target))) {
     reject("the target ", decoder.target.name, " lacks the capability ", rules.name);
   }
   if (decoder.preamble.minorVersion < rules.sinceMinorVersion) {
@@ -24,6 +25,7 @@ void decodeCapability(Decoder& decoder) {
 void decodeExtension(Decoder& decoder) {
   const std::string name = decoder.string();
   if (!isKnownExtension(name)) unsupported("the extension ", name);
+  if (!decoder.target.hasExtensions) reject("the target ", decoder.target.name, " lacks the extension ", name);
   decoder.preamble.extensions.insert(name);
 }
 
@@ -82,6 +84,24 @@ void decodeExecutionMode(Decoder& decoder) {
   unsupported("execution mode ", mode);
 }
 
+void decodeCacheControl(Decoder& decoder, uint32_t id, bool isStore) {
+  decoder.require(spv::Capability::CacheControlsINTEL);
+  const uint32_t level = decoder.literal();
+  const uint32_t control = decoder.literal();
+  const uint32_t last = isStore ? static_cast<uint32_t>(spv::StoreCacheControl::StreamingINTEL)
+                                : static_cast<uint32_t>(spv::LoadCacheControl::ConstCachedINTEL);
+  if (control > last) reject("there is no cache control ", control);
+  CacheLevels& levels = decoder.preamble.cacheLevels[id];
+  if (!(isStore ? levels.stores : levels.loads).insert(level).second)
+    reject("%", id, " has two controls for cache level ", level);
+}
+
+void decodeRoundingMode(Decoder& decoder, uint32_t id) {
+  const auto mode = static_cast<spv::FPRoundingMode>(decoder.literal());
+  if (mode > spv::FPRoundingMode::RTN) reject("there is no rounding mode ", static_cast<uint32_t>(mode));
+  decoder.preamble.roundingModes[id] = mode;
+}
+
 void decodeDecoration(Decoder& decoder) {
   const uint32_t id = decoder.literal();
   const uint32_t decoration = decoder.literal();
@@ -93,7 +113,16 @@ void decodeDecoration(Decoder& decoder) {
       decoder.preamble.alignments[id] = decoder.alignment();
       return;
     case spv::Decoration::Constant:
-      return;  // It applies to module-level variables, and those are all read-only.
+      return;  // It applies to module-level variables, whose storage class already says whether they are read-only.
+    case spv::Decoration::FPRoundingMode:
+      return decodeRoundingMode(decoder, id);
+    case spv::Decoration::SaturatedConversion:
+      decoder.preamble.saturated.insert(id);
+      return;
+    case spv::Decoration::CacheControlLoadINTEL:
+      return decodeCacheControl(decoder, id, false);
+    case spv::Decoration::CacheControlStoreINTEL:
+      return decodeCacheControl(decoder, id, true);
   }
   unsupported("decoration ", decoration);
 }

@@ -2,9 +2,9 @@
 //
 //   run_spirv MODULE ENTRY BUILD_FLAGS TARGET GROUP_COUNT GROUP_SIZE CANCEL_AFTER_MS ARGUMENT...
 //
-// TARGET is "NAME SUBGROUP_SIZE HAS_BLOCK_IO HAS_DPAS HAS_F64 SLM_BYTES MAX_GROUP_SIZE", and the two extents are "X Y
-// Z". An argument is "scalar SIZE BITS" or "buffer OFFSET FILE", whose file is rewritten with what the kernel left
-// there. An error is printed as three lines (code, word, message), and the exit status is then 1.
+// TARGET is "NAME SUBGROUP_SIZE HAS_BLOCK_IO HAS_DPAS HAS_F64 HAS_EXTENSIONS SLM_BYTES MAX_GROUP_SIZE", and the two
+// extents are "X Y Z". An argument is "scalar SIZE BITS" or "buffer OFFSET FILE", whose file is rewritten with what the
+// kernel left there. An error is printed as three lines (code, word, message), and the exit status is then 1.
 #include <chrono>
 #include <filesystem>
 #include <fstream>
@@ -52,8 +52,8 @@ void run(const std::vector<std::string>& args) {
   spirv::Binary binary{std::vector<uint32_t>(std::filesystem::file_size(args.at(0)) / 4), args.at(1), args.at(2)};
   readFile(args[0], binary.words.data(), binary.words.size() * 4);
   Target target;
-  parse(args.at(3), target.name, target.subgroupSize, target.hasBlockIo, target.hasDpas, target.hasF64, target.slmBytes,
-        target.maxGroupSize);
+  parse(args.at(3), target.name, target.subgroupSize, target.hasBlockIo, target.hasDpas, target.hasF64,
+        target.hasExtensions, target.slmBytes, target.maxGroupSize);
   spirv::Dispatch dispatch{};
   parse(args.at(4), dispatch.groupCount[0], dispatch.groupCount[1], dispatch.groupCount[2]);
   parse(args.at(5), dispatch.groupSize[0], dispatch.groupSize[1], dispatch.groupSize[2]);
