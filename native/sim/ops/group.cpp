@@ -84,8 +84,8 @@ void decodeVote(Decoder& decoder) {
 
 uint64_t zero(uint32_t) { return 0; }
 uint64_t greatestSigned(uint32_t width) { return signBit(width) - 1; }
-uint64_t infinity(uint32_t width) { return encodeFloat(INFINITY, width); }
-uint64_t minusInfinity(uint32_t width) { return encodeFloat(-INFINITY, width); }
+uint64_t infinity(uint32_t width) { return encodeFloat(HUGE_VAL, width); }
+uint64_t minusInfinity(uint32_t width) { return infinity(width) | signBit(width); }
 
 template <Kind kind, class Operation, uint64_t (*identity)(uint32_t width), bool isSpoiltByNan = false>
 void decodeFold(Decoder& decoder) {

@@ -65,7 +65,7 @@ double inverseRoot(double x) { return 1 / std::sqrt(x); }
 double reciprocal(double x) { return 1 / x; }
 double powerOfTen(double x) { return std::pow(10.0, x); }
 
-const MathFunction<double(double)> kUnaryFunctions[] = {
+constexpr MathFunction<double(double)> kUnaryFunctions[] = {
     {Std::acos, ::acos},
     {Std::acosh, ::acosh},
     {Std::asin, ::asin},
@@ -109,7 +109,7 @@ const MathFunction<double(double)> kUnaryFunctions[] = {
     {Std::native_rsqrt, inverseRoot, true},
 };
 
-const MathFunction<double(double, double)> kBinaryFunctions[] = {
+constexpr MathFunction<double(double, double)> kBinaryFunctions[] = {
     {Std::atan2, ::atan2},
     {Std::fmax, [](double x, double y) { return Maximum{}(x, y); }},
     {Std::fmin, [](double x, double y) { return Minimum{}(x, y); }},
