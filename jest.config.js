@@ -2,5 +2,7 @@ module.exports = {
   roots: ['<rootDir>/test'],
   testMatch: ['**/*.test.ts'],
   transform: { '\\.ts$': ['ts-jest', { diagnostics: false, tsconfig: { rootDir: '.' } }] },
+  // Most tests wait on a child process or a device's thread, so no core need be kept free.
+  maxWorkers: '100%',
   testTimeout: 120_000,
 };

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { getDevice, listDevices, surveyGpus } from '../runtime/devices';
-import { COMPILABLE_TARGETS } from '../target/targets';
+import { TARGET_NAMES } from '../target/targets';
 import { jsonOption } from './options';
 import { deviceFacts, examples, printResult, type Row } from './terminal';
 
@@ -11,7 +11,7 @@ function printDevices(options: { json?: boolean }): void {
   const surveyed = surveyGpus().filter((entry) => typeof entry === 'string');
   const failedToOpen = fallbackReason !== undefined && devices.some(({ kind }) => kind === 'gpu');
   const problems = failedToOpen ? [...surveyed, fallbackReason] : surveyed;
-  const simulators = COMPILABLE_TARGETS.map((target) => `sim:${target}`);
+  const simulators = TARGET_NAMES.map((target) => `sim:${target}`);
   const defaultName = process.env.XETILE_DEVICE || 'auto';
 
   const rows = [

@@ -5,7 +5,7 @@ import { byteSize } from '../ir/elements';
 import type { Extent, Pair, WgMap } from '../ir/types';
 import type { Kernel } from '../runtime/kernel';
 import type { Tensor } from '../runtime/tensor';
-import { CACHE_LINE_BYTES, type Tiling } from './matmul-tiling';
+import type { Tiling } from './matmul-tiling';
 
 /** Which of a matrix's axes is contiguous, if either is. */
 export type Orientation = 'rows' | 'columns' | 'strided';
@@ -22,6 +22,7 @@ export const sumTypeOf = (dtype: Multipliable): 'i32' | 'f32' => (dtype === 'i8'
 
 /** Steps of the loop by which prefetches run ahead of loads. */
 const PREFETCH_DISTANCE = 3;
+const CACHE_LINE_BYTES = 64;
 
 const MATRIX_STRIDES = { rows: ['?', 1], columns: [1, '?'], strided: ['?', '?'] } as const;
 
@@ -88,7 +89,7 @@ export function buildMatmul(variant: MatmulVariant): Kernel<Tensor[]> {
         return x.updateTileOffset(ahead, operand === 0 ? [0, depth] : [depth, 0]);
       });
     let prefetched: Tile[] = [];
-    if (sgLayout) {
+    if (sgLayout && variant.prefetches) {
       const subgroups = sgLayout[0] * sgLayout[1];
       prefetched = [
         x.initTile(a, cornerA, shapeA, { wgMap: prefetchMap(shapeA, variant.a, subgroups, dtype) }),

@@ -2,6 +2,8 @@
 import type { Multipliable } from '../dsl/compute-ops';
 import { byteSize } from '../ir/elements';
 import type { Pair } from '../ir/types';
+import { fragmentShape } from '../target/fragments';
+import type { Target } from '../target/targets';
 
 export interface Problem {
   readonly m: number;
@@ -18,20 +20,29 @@ export interface Tiling {
   readonly depth: number;
   /** The grid of subgroups that share the tile. The CPU takes it whole. */
   readonly sgLayout?: Pair;
+  readonly prefetches?: boolean;
 }
-
-export const CACHE_LINE_BYTES = 64;
 
 const roundUp = (size: number, unit: number): number => Math.ceil(size / unit) * unit;
 const powerOfTwoFor = (size: number, least: number, most: number): number =>
   Math.min(Math.max(2 ** Math.ceil(Math.log2(size)), least), most);
 
-/** 32 subgroups of 32×64 each fill a core, and the sums half of each one's registers. Smaller products get less. */
-export function gpuTiling({ m, n, dtype }: Problem): Tiling {
-  // Without DPAS, the operands stay in registers for longer, which leaves room for fewer sums.
-  const [rows, columns] = [powerOfTwoFor(m, 1, 32), powerOfTwoFor(n, 16, dtype === 'f32' ? 32 : 64)];
+/** Up to 32 subgroups, whose sums fill half of their registers. Smaller products get less. */
+export function gpuTiling({ m, n, dtype }: Problem, target: Target): Tiling {
+  const usesDpas = target.hasDpas && dtype !== 'f32';
+  const registerBytes = target.registerBytes * (target.hasLargeRegisterFile ? 256 : 128);
+  // Without DPAS, the operands stay in registers for longer, which leaves room for half as many sums.
+  const sums = registerBytes / byteSize('f32') / (usesDpas && target.hasBlockIo ? 2 : 4);
+  const mostRows = sums >= 1024 ? 32 : 16;
+  const [rows, columns] = [powerOfTwoFor(m, 1, mostRows), powerOfTwoFor(n, target.subgroupSize, sums / mostRows)];
   const sgLayout = [powerOfTwoFor(m / rows, 1, 8), powerOfTwoFor(n / columns, 1, 4)] as const;
-  return { tile: [rows * sgLayout[0], columns * sgLayout[1]], depth: CACHE_LINE_BYTES / byteSize(dtype), sgLayout };
+  const dpasDepth = (target.hasBlockIo ? 2 : 1) * fragmentShape(target, 'b', dtype, rows)[0];
+  return {
+    tile: [rows * sgLayout[0], columns * sgLayout[1]],
+    depth: usesDpas ? dpasDepth : target.subgroupSize,
+    sgLayout,
+    prefetches: target.hasBlockIo,
+  };
 }
 
 /** Whole register blocks on every instruction set, and coarse enough that few kernels serve all sizes. */

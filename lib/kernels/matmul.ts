@@ -7,7 +7,7 @@ import type { CompiledKernel } from '../runtime/compiled-kernel';
 import { type CompileOptions, Kernel } from '../runtime/kernel';
 import { checkTensor, Tensor } from '../runtime/tensor';
 import { threadCount } from '../runtime/threads';
-import { getTarget, requireCompilable, type TargetName } from '../target/targets';
+import { getTarget, type TargetName } from '../target/targets';
 import { buildMatmul, type MatmulVariant, type Orientation, sumTypeOf } from './matmul-kernel';
 import { cpuTiling, gpuTiling, type Problem } from './matmul-tiling';
 
@@ -22,7 +22,7 @@ function plan(
   target: TargetName | undefined,
   layout: Pick<MatmulVariant, 'batchAxes' | 'a' | 'b'>,
 ): { kernel: Kernel<Tensor[]>; grid: [number, number, number] } {
-  const tiling = target ? gpuTiling(problem) : cpuTiling(problem, threadCount());
+  const tiling = target ? gpuTiling(problem, getTarget(target)) : cpuTiling(problem, threadCount());
   const variant: MatmulVariant = { dtype: problem.dtype, ...layout, ...tiling };
   const key = JSON.stringify(variant);
   const kernel = kernels.get(key) ?? buildMatmul(variant);
@@ -147,7 +147,7 @@ export function matmulKernel(options: MatmulKernelOptions): MatmulKernel {
   checkOptions('matmulKernel', options, ['m', 'n', 'k', 'dtype', 'target', 'transposeA', 'transposeB']);
   const [m, n, k] = [checkCount('m', options.m), checkCount('n', options.n), checkCount('k', options.k)];
   const problem = { m, n, k, batches: 1, dtype: checkChoice('the dtype', options.dtype ?? 'f32', MATMUL_DTYPES) };
-  const target = options.target === undefined ? undefined : requireCompilable(getTarget(options.target)).name;
+  const target = options.target === undefined ? undefined : getTarget(options.target).name;
   const orientation = (name: 'transposeA' | 'transposeB'): Orientation =>
     checkChoice(name, options[name] ?? false, [false, true]) ? 'columns' : 'rows';
   return new MatmulKernel(

@@ -1,6 +1,6 @@
 import type { TargetName } from '../target/targets';
 
-/** One argument of a SPIR-V kernel, in order. All but pointers are 64-bit integers; sizes and strides count elements. */
+/** One argument of a SPIR-V kernel, in order. Sizes and strides are 64-bit counts of elements, or of bytes for an address. */
 export type KernelArgument =
   | {
       readonly parameter: string;
@@ -14,8 +14,8 @@ export type KernelArgument =
   | { readonly parameter: string; readonly kind: 'size' | 'stride'; readonly axis: number }
   | {
       readonly parameter: string;
-      readonly kind: 'index';
-      /** If present, the value passed must be a multiple of this, from 0 to 2²⁴. */
+      readonly kind: 'scalar';
+      /** If present, the index passed must be a multiple of this, from 0 to 2²⁴. */
       readonly multipleOf?: number;
     };
 

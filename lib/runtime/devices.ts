@@ -1,7 +1,7 @@
 // Finds devices by name.
 import { cpus } from 'node:os';
 import { invalidArgument, XeTileError } from '../ir/error';
-import { canCompileFor, COMPILABLE_TARGETS, getTarget, requireCompilable, targetOfIpVersion } from '../target/targets';
+import { isBlockTier, TARGET_NAMES, getTarget, targetOfIpVersion } from '../target/targets';
 import { type GpuInfo, native } from './addon';
 import { Device, type DeviceName } from './device';
 import { threadCount } from './threads';
@@ -30,7 +30,7 @@ export function cpuDevice(): Device {
 }
 
 function simulator(targetName: string): Device {
-  const target = requireCompilable(getTarget(targetName));
+  const target = getTarget(targetName);
   const name = `sim:${target.name}` as const;
   const description = `SPIR-V simulator of ${target.name}`;
   return remember(name, () => {
@@ -45,13 +45,13 @@ function simulator(targetName: string): Device {
 function examineGpu(info: GpuInfo, index: number): Device | string {
   const target = targetOfIpVersion(info.ipVersion);
   const name = `gpu:${index}` as const;
-  if (target && canCompileFor(target) && info.hasBlockIo && info.hasDpas) {
+  if (target && isBlockTier(target) && info.hasBlockIo && info.hasDpas) {
     const facts = { kind: 'gpu', name, target: target.name, description: info.name } as const;
     return remember(name, () => new Device(facts, () => native((addon) => addon.openGpu(index, target))));
   }
   const subject = `${name} (${info.name})`;
-  const needs = `xetile needs 2D block IO and DPAS, as on ${COMPILABLE_TARGETS.join(', ')}`;
-  if (target && !canCompileFor(target)) return `${subject} is of the ${target.name} family; ${needs}.`;
+  const needs = `xetile needs 2D block IO and DPAS, as on ${TARGET_NAMES.filter((family) => isBlockTier(getTarget(family))).join(', ')}`;
+  if (target && !isBlockTier(target)) return `${subject} is of the ${target.name} family; ${needs}.`;
   if (info.hasBlockIo && info.hasDpas) return `${subject} is of a family that xetile does not know. Upgrade xetile.`;
   return `${subject} does not report both features that ${needs}. If it is one of these, update its driver.`;
 }

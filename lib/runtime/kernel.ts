@@ -9,12 +9,12 @@ import { mappedSubgroups } from '../ir/wg-maps';
 import { printKernel } from '../mlir';
 import { encode } from '../oplist/encode';
 import { lowerForCpu, lowerForGpu } from '../passes/pipeline';
-import { getTarget, requireCompilable, type TargetName } from '../target/targets';
+import { getTarget, type TargetName } from '../target/targets';
 import { type KernelHandle, type LocateOp, native, type NativeLayout } from './addon';
 import type { CompiledKernel } from './compiled-kernel';
 import type { Device } from './device';
 import { getDevice } from './devices';
-import { argumentChecker, type CheckedArgument, type LaunchArgument } from './launch-arguments';
+import { addressSources, argumentChecker, type CheckedArgument, type LaunchArgument } from './launch-arguments';
 import { denseStrides } from './layout';
 import { type Outcome, succeeded, track } from './storage';
 import { Tensor } from './tensor';
@@ -131,16 +131,22 @@ export class Kernel<Arguments extends readonly LaunchArgument[] = LaunchArgument
 
   /** Compiles to SPIR-V for a GPU family. It needs no device. */
   compile(targetName: TargetName, options: CompileOptions = {}): CompiledKernel {
-    const target = requireCompilable(getTarget(targetName));
+    const target = getTarget(targetName);
     checkOptions('compile', options, ['subgroups', 'like']);
     const { parameterNames, body } = this.#func;
     checkOptions("compile's `like`", options.like ?? {}, parameterNames);
     const like = new Map(Object.entries(options.like ?? {}));
+    // Of the scalars that make up an address, the first is its base unless `like` gives it as a number.
+    const bases = addressSources(this.#func).unanchored.map((sources) =>
+      sources.find((position) => !like.has(at(parameterNames, position))),
+    );
+    const addresses = new Set(bases);
     const examples = body.arguments.map(({ type }, position) => {
       const name = at(parameterNames, position);
       const given = like.get(name);
       if (type.kind === 'memref')
         return exampleLayout(type, given === undefined ? given : checkCounts(`the shape for '${name}'`, given));
+      if (addresses.has(position)) return exampleLayout({ kind: 'memref', element: 'i8', shape: [] }, undefined);
       if (given === undefined || Number.isSafeInteger(given)) return given as number | undefined;
       throw invalidArgument(`the index for '${name}'`, 'an integer', given);
     });

@@ -1,5 +1,4 @@
 import { checkChoice } from '../ir/arguments';
-import { XeTileError } from '../ir/error';
 
 /** What the compiler needs to know of a GPU family. */
 export interface Target {
@@ -40,7 +39,8 @@ const FAMILIES = {
   lnl: { ...BLOCK_TIER, ipVersions: ['20.4'] },
   ptl: { ...BLOCK_TIER, ipVersions: ['30.0', '30.1'] },
   dg2: { ...DPAS_TIER, ipVersions: ['12.55', '12.56', '12.57'], hasF64: false },
-  'arl-h': { ...DPAS_TIER, ipVersions: ['12.74'] },
+  // It has DPAS, but Intel's compiler (IGC 2.40) refuses the SPIR-V extension for it.
+  'arl-h': { ...GENERIC_TIER, ipVersions: ['12.74'] },
   mtl: { ...GENERIC_TIER, ipVersions: ['12.70', '12.71'] },
   tgl: { ...GENERIC_TIER, ipVersions: ['12.0'], hasF64: false, hasLargeRegisterFile: false },
   generic: {
@@ -69,13 +69,5 @@ export function targetOfIpVersion(word: number): Target | undefined {
   return TARGET_NAMES.map(getTarget).find((target) => target.ipVersions.includes(version));
 }
 
-/** The emitter selects instructions for the block tier alone. */
-export const canCompileFor = (target: Target): boolean => target.hasBlockIo && target.hasDpas;
-
-export const COMPILABLE_TARGETS = TARGET_NAMES.filter((name) => canCompileFor(getTarget(name)));
-
-export function requireCompilable(target: Target): Target {
-  if (canCompileFor(target)) return target;
-  const reason = `xetile emits code for GPUs with 2D block IO and DPAS (${COMPILABLE_TARGETS.join(', ')})`;
-  throw new XeTileError('UNSUPPORTED', `${reason}, and ${target.name} is not one of them.`);
-}
+/** The GPUs that `auto` and `gpu` use. Code for the others compiles and simulates, but is not tuned. */
+export const isBlockTier = (target: Target): boolean => target.hasBlockIo && target.hasDpas;

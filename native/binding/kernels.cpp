@@ -45,17 +45,17 @@ Napi::Value launch(const Napi::CallbackInfo& info) {
 }
 
 Napi::Value describeAbi(Napi::Env env, const Program& program, const spirv::Specialization& specialization) {
-  constexpr const char* kKinds[] = {"pointer", "size", "stride", "index"};
+  constexpr const char* kKinds[] = {"pointer", "size", "stride", "scalar"};
   constexpr const char* kLayouts[] = {"none", "row-major", "column-major"};
   auto abi = Napi::Array::New(env);
-  for (const auto& [kind, parameter, axis] : spirv::abiOf(program)) {
+  for (const auto& [kind, parameter, axis] : spirv::abiOf(program, specialization)) {
     auto entry = Napi::Object::New(env);
     entry.Set("parameter", program.parameterNames[parameter]);
     entry.Set("kind", kKinds[static_cast<size_t>(kind)]);
     const spirv::Assumption& assumption = specialization.assumptions[parameter];
     if (kind == spirv::AbiArgument::Kind::Pointer) {
       entry.Set("blockLayout", kLayouts[static_cast<size_t>(assumption.blockLayout)]);
-    } else if (kind != spirv::AbiArgument::Kind::Index) {
+    } else if (kind != spirv::AbiArgument::Kind::Scalar) {
       entry.Set("axis", static_cast<double>(axis));
     } else if (assumption.multipleOf != 0) {
       entry.Set("multipleOf", static_cast<double>(assumption.multipleOf));
@@ -69,17 +69,19 @@ Napi::Value compile(const Napi::CallbackInfo& info) {
   const Program& program = KernelHandle::unwrap(info[0])->program;
   spirv::Specialization specialization{toAxes(info[2]), {}};
   validateSubgroups(specialization.subgroups);
+  const Target target = toTarget(info[1]);
   for (uint32_t parameter = 0; parameter < program.parameterNames.size(); ++parameter) {
+    const Type& type = program.typeOf(program.body.arguments[parameter]);
     if (const Napi::Value example = info[3].As<Napi::Array>().Get(parameter); example.IsObject()) {
       const Layout layout = toLayout(example);
       validateArgument(program, parameter, layout);
-      specialization.assumptions.push_back(spirv::assumptionFor(layout));
+      specialization.assumptions.push_back(spirv::assumptionFor(type, layout, target));
     } else {
       specialization.assumptions.push_back(example.IsUndefined() ? spirv::Assumption{}
-                                                                 : spirv::assumptionFor(toInteger(example)));
+                                                                 : spirv::assumptionFor(type, toInteger(example)));
     }
   }
-  const spirv::Binary binary = spirv::compile(program, toTarget(info[1]), specialization).binary;
+  const spirv::Binary binary = spirv::compile(program, target, specialization).binary;
 
   const std::span<const std::byte> bytes = std::as_bytes(std::span(binary.words));
   auto spirv = Napi::Uint8Array::New(info.Env(), bytes.size());

@@ -61,7 +61,9 @@ Target toTarget(Napi::Value value) {
           .hasF64 = flag("hasF64"),
           .hasExtensions = flag("hasExtensions"),
           .slmBytes = count("slmBytes"),
-          .maxGroupSize = count("maxGroupSize")};
+          .maxGroupSize = count("maxGroupSize"),
+          .registerBytes = count("registerBytes"),
+          .hasLargeRegisterFile = flag("hasLargeRegisterFile")};
 }
 
 std::span<std::byte> toBytes(Napi::Value value) {

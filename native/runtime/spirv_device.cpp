@@ -16,9 +16,10 @@ class SpirvDevice final : public Device {
 
   void run(const std::shared_ptr<Kernel>& kernel, const Launch& launch, const Cancellation& cancellation) override {
     if (launch.workgroupCount() == 0) return;
-    const Module& module = moduleFor(kernel, spirv::specializationOf(launch));
+    const Module& module = moduleFor(kernel, spirv::specializationOf(kernel->program, launch, target_));
     try {
-      module.loaded->run(spirv::dispatchOf(kernel->program, launch, target_.subgroupSize), cancellation);
+      module.loaded->run(spirv::dispatchOf(kernel->program, launch, module.specialization, target_.subgroupSize),
+                         cancellation);
     } catch (Error& error) {
       const auto after = module.opsByWord.upper_bound(error.word.value_or(0));
       if (after != module.opsByWord.begin()) error.op = std::prev(after)->second;

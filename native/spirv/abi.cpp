@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "support/error.h"
+#include "program/elements.h"
 
 namespace xetile::spirv {
 namespace {
@@ -26,42 +26,43 @@ bool meetsBlockRules(const Layout& layout, size_t rowAxis, size_t columnAxis) {
 
 }  // namespace
 
-std::vector<AbiArgument> abiOf(const Program& program) {
+std::vector<AbiArgument> abiOf(const Program& program, const Specialization& specialization) {
   std::vector<AbiArgument> abi;
   for (size_t parameter = 0; parameter < program.body.arguments.size(); ++parameter) {
     const Type& type = program.typeOf(program.body.arguments[parameter]);
-    abi.push_back(
-        {type.kind == TypeKind::Memref ? AbiArgument::Kind::Pointer : AbiArgument::Kind::Index, parameter, 0});
+    const bool isAddress = specialization.assumptions[parameter].isAddress;
+    abi.push_back({type.kind == TypeKind::Memref || isAddress ? AbiArgument::Kind::Pointer : AbiArgument::Kind::Scalar,
+                   parameter, 0});
     const auto addDynamic = [&](AbiArgument::Kind kind, const Shape& extents) {
       for (size_t axis = 0; axis < extents.size(); ++axis) {
         if (extents[axis] == kDynamic) abi.push_back({kind, parameter, axis});
       }
     };
-    addDynamic(AbiArgument::Kind::Size, type.shape);
+    addDynamic(AbiArgument::Kind::Size, isAddress ? Shape{kDynamic} : type.shape);
     addDynamic(AbiArgument::Kind::Stride, stridesOf(type));
   }
   return abi;
 }
 
-Dispatch dispatchOf(const Program& program, const Launch& launch, uint32_t subgroupSize) {
+Dispatch dispatchOf(const Program& program, const Launch& launch, const Specialization& specialization,
+                    uint32_t subgroupSize) {
   Dispatch dispatch{{}, {static_cast<uint32_t>(volumeOf(launch.subgroups)) * subgroupSize, 1, 1}, {}};
   for (size_t axis = 0; axis < 3; ++axis) dispatch.groupCount[axis] = static_cast<uint32_t>(launch.grid[axis]);
   const auto addInteger = [&](int64_t value) {
     dispatch.arguments.emplace_back(ScalarArgument{static_cast<uint64_t>(value), sizeof value});
   };
-  for (const auto& [kind, parameter, axis] : abiOf(program)) {
-    if (kind == AbiArgument::Kind::Index) {
-      const auto* index = std::get_if<int64_t>(&launch.arguments[parameter]);
-      if (index == nullptr) {
-        fail(code::kUnsupported, "Parameter '", program.parameterNames[parameter],
-             "' is an address, which only the CPU takes.");
-      }
-      addInteger(*index);
+  for (const auto& [kind, parameter, axis] : abiOf(program, specialization)) {
+    if (kind == AbiArgument::Kind::Scalar) {
+      const Element element = program.typeOf(program.body.arguments[parameter]).element;
+      const uint64_t bits = bitsOf({std::get<int64_t>(launch.arguments[parameter])}, element);
+      dispatch.arguments.emplace_back(ScalarArgument{bits, static_cast<uint32_t>(byteSize(element))});
       continue;
     }
     const View& view = std::get<View>(launch.arguments[parameter]);
     if (kind == AbiArgument::Kind::Pointer) {
       dispatch.arguments.emplace_back(PointerArgument{view.memory(), view.layout().offsetBytes()});
+    } else if (specialization.assumptions[parameter].isAddress) {
+      addInteger(static_cast<int64_t>(view.layout().spanBytes()));
     } else {
       addInteger((kind == AbiArgument::Kind::Size ? view.layout().shape : view.layout().strides)[axis]);
     }
@@ -69,10 +70,11 @@ Dispatch dispatchOf(const Program& program, const Launch& launch, uint32_t subgr
   return dispatch;
 }
 
-Assumption assumptionFor(const Layout& layout) {
+Assumption assumptionFor(const Type& parameter, const Layout& layout, const Target& target) {
+  if (parameter.kind != TypeKind::Memref) return {.isAddress = true};
   const size_t rank = layout.shape.size();
   const int64_t alignedElements = kBaseAlignment / byteSize(layout.element);
-  if (rank < 2 || layout.isEmpty() || layout.offset % alignedElements != 0) return {};
+  if (!target.hasBlockIo || rank < 2 || layout.isEmpty() || layout.offset % alignedElements != 0) return {};
   for (size_t axis = 0; axis < rank - 2; ++axis) {
     if (layout.shape[axis] > 1 && layout.strides[axis] % alignedElements != 0) return {};
   }
@@ -80,16 +82,19 @@ Assumption assumptionFor(const Layout& layout) {
   return {.blockLayout = meetsBlockRules(layout, rank - 1, rank - 2) ? BlockLayout::ColumnMajor : BlockLayout::None};
 }
 
-Assumption assumptionFor(int64_t index) {
-  return {.multipleOf = index >= 0 && index <= kMaxSurfaceExtent ? std::gcd(index, kBlockOffsetBytes) : 0};
+Assumption assumptionFor(const Type& parameter, int64_t bits) {
+  const bool isSmallIndex = parameter == Type{} && bits >= 0 && bits <= kMaxSurfaceExtent;
+  return {.multipleOf = isSmallIndex ? std::gcd(bits, kBlockOffsetBytes) : 0};
 }
 
-Specialization specializationOf(const Launch& launch) {
+Specialization specializationOf(const Program& program, const Launch& launch, const Target& target) {
   Specialization specialization{launch.subgroups, {}};
-  for (const auto& argument : launch.arguments) {
-    const auto* view = std::get_if<View>(&argument);
-    specialization.assumptions.push_back(view != nullptr ? assumptionFor(view->layout())
-                                                         : assumptionFor(std::get<int64_t>(argument)));
+  for (size_t parameter = 0; parameter < launch.arguments.size(); ++parameter) {
+    const Type& type = program.typeOf(program.body.arguments[parameter]);
+    const auto* view = std::get_if<View>(&launch.arguments[parameter]);
+    specialization.assumptions.push_back(view != nullptr
+                                             ? assumptionFor(type, view->layout(), target)
+                                             : assumptionFor(type, std::get<int64_t>(launch.arguments[parameter])));
   }
   return specialization;
 }

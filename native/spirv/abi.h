@@ -5,24 +5,10 @@
 
 #include "program/launch.h"
 #include "spirv/executor.h"
+#include "support/target.h"
 
 /// What passes between a launch and a compiled kernel: its arguments, and what was assumed of them.
 namespace xetile::spirv {
-
-/// One argument of the SPIR-V kernel. All but pointers are 64-bit integers.
-struct AbiArgument {
-  enum class Kind : uint8_t { Pointer, Size, Stride, Index };
-
-  Kind kind;
-  size_t parameter;
-  /// Of a size or stride.
-  size_t axis;
-};
-
-/// A memref is its first element's address, its dynamic sizes, then its dynamic strides.
-std::vector<AbiArgument> abiOf(const Program& program);
-
-Dispatch dispatchOf(const Program& program, const Launch& launch, uint32_t subgroupSize);
 
 /// The largest width, height and pitch of a matrix under 2D block IO.
 inline constexpr int64_t kMaxSurfaceExtent = int64_t{1} << 24;
@@ -38,12 +24,14 @@ struct Assumption {
   BlockLayout blockLayout = BlockLayout::None;
   /// Of an index: 0 if nothing is assumed, else that it lies from 0 to kMaxSurfaceExtent and is a multiple of this.
   int64_t multipleOf = 0;
+  /// Of a scalar: that a tensor stands for it.
+  bool isAddress = false;
 
   auto operator<=>(const Assumption&) const = default;
 };
 
-Assumption assumptionFor(const Layout& layout);
-Assumption assumptionFor(int64_t index);
+Assumption assumptionFor(const Type& parameter, const Layout& layout, const Target& target);
+Assumption assumptionFor(const Type& parameter, int64_t bits);
 
 /// All that a module depends on besides its program and its target.
 struct Specialization {
@@ -54,6 +42,23 @@ struct Specialization {
   auto operator<=>(const Specialization&) const = default;
 };
 
-Specialization specializationOf(const Launch& launch);
+Specialization specializationOf(const Program& program, const Launch& launch, const Target& target);
+
+/// One argument of the SPIR-V kernel. Sizes and strides are 64-bit integers.
+struct AbiArgument {
+  enum class Kind : uint8_t { Pointer, Size, Stride, Scalar };
+
+  Kind kind;
+  size_t parameter;
+  /// Of a size or stride.
+  size_t axis;
+};
+
+/// A memref is its first element's address, its dynamic sizes, then its dynamic strides. An address is a
+/// pointer and its tensor's size in bytes.
+std::vector<AbiArgument> abiOf(const Program& program, const Specialization& specialization);
+
+Dispatch dispatchOf(const Program& program, const Launch& launch, const Specialization& specialization,
+                    uint32_t subgroupSize);
 
 }  // namespace xetile::spirv

@@ -31,7 +31,7 @@ class Analysis {
   Analysis(const Program& program, const Specialization& specialization)
       : program_(program), uses_(program), subgroups_(specialization.subgroups), facts_(program.valueTypes.size()) {
     for (size_t parameter = 0; parameter < program.body.arguments.size(); ++parameter) {
-      const auto [blockLayout, multipleOf] = specialization.assumptions[parameter];
+      const auto [blockLayout, multipleOf, isAddress] = specialization.assumptions[parameter];
       Facts& facts = facts_[program.body.arguments[parameter]];
       facts.blockLayout = blockLayout;
       if (multipleOf != 0) facts.range = {0, kMaxSurfaceExtent, Range::exactly(multipleOf).zeroBits};
@@ -52,6 +52,8 @@ class Analysis {
         visitLoop(op);
       } else if (op.code == Opcode::ScfIf) {
         visitBranch(op);
+      } else if (op.code == Opcode::ScfWhile) {
+        for (const Block& region : op.regions) visit(region);
       } else {
         visitPlain(op);
       }
@@ -59,12 +61,18 @@ class Analysis {
   }
 
   void visitPlain(const Op& op) {
+    if (op.results.empty() || program_.typeOf(op.result()).isScattered) return;
     if (op.code == Opcode::InitTile) {
       const std::vector<ValueId>& offsets = op.operands[1];
-      facts_[op.result()] = {
-          {}, facts_[op.operand(0)].blockLayout, range(offsets.end()[-2]), range(offsets.back()), &op};
+      facts_[op.result()] = {{},
+                             op.operands[2].empty() ? facts_[op.operand(0)].blockLayout : BlockLayout::None,
+                             range(offsets.end()[-2]),
+                             range(offsets.back()),
+                             &op};
     } else if (op.code == Opcode::UpdateTileOffset) {
       facts_[op.result()] = advanced(facts_[op.operand(0)], offsetsOf(op), Range::exactly(1));
+    } else if (op.code == Opcode::MemrefCast) {
+      facts_[op.result()] = facts_[op.operand(0)];
     } else if (op.code == Opcode::MemrefTranspose) {
       facts_[op.result()].blockLayout = transposed(facts_[op.operand(0)].blockLayout, op.attributes[0]);
     } else if (op.results.size() == 1 && program_.typeOf(op.result()) == Type{}) {
@@ -144,7 +152,7 @@ class Analysis {
     Motion total;
     while (end != start) {
       const Op* op = uses_.definer(end);
-      if (op != nullptr && op->code == Opcode::UpdateTileOffset) {
+      if (op != nullptr && op->code == Opcode::UpdateTileOffset && !op->operands[1].empty()) {
         total.rows = total.rows + offsetsOf(*op).rows;
         total.columns = total.columns + offsetsOf(*op).columns;
       } else if (op != nullptr && op->code == Opcode::ArithAddi) {

@@ -4,26 +4,29 @@
 #include <numeric>
 
 namespace xetile::spirv {
+namespace {
 
-int64_t Form::elementsPerComponent(Element element) const {
-  if (packing == Packing::Rows) return 4 / byteSize(element);
-  return packing == Packing::Columns ? 2 : 1;
+/// One scalar of every lane.
+struct Register {
+  Id fragment;
+  int64_t component;
+  int64_t part;
+  int64_t parts;
+
+  bool operator==(const Register&) const = default;
+};
+
+/// Where an element is held, and in which lane.
+std::pair<Register, int64_t> locate(const Fragments& source, Position position) {
+  const auto [packing, extents, parts] = source.form;
+  const Id fragment = source.at(position.row / extents.rows, position.column / extents.columns);
+  const int64_t row = position.row % extents.rows;
+  const int64_t column = position.column % extents.columns;
+  if (packing == Packing::Columns) return {{fragment, row, column % parts, parts}, column / parts};
+  return {{fragment, row / parts, row % parts, parts}, column};
 }
 
-Form Form::packedRows(Element element) {
-  const int64_t bytes = byteSize(element);
-  return bytes < 4 ? Form{Packing::Rows, {32 / bytes, kLanes}} : plain(8);
-}
-
-Form Form::of(const Type& type) {
-  const Shape& blocks = type.kind == TypeKind::Tile ? type.innerBlocks : type.shape;
-  const bool isBlocked = type.isBlockedVector() || !type.innerBlocks.empty();
-  const Extents block = isBlocked ? Extents{blocks.end()[-2], blocks.back()} : type.matrix();
-  const int64_t height = std::gcd(block.rows, 8);
-  if (isBlocked && block == packedRows(type.element).extents) return packedRows(type.element);
-  if (isBlocked && byteSize(type.element) == 1 && block.columns == 2 * kLanes) return packedColumns(height);
-  return plain(height);
-}
+}  // namespace
 
 Fragments Fragments::blank(Element element, Extents extents, Form form) {
   Fragments fragments{element, extents, form, {}};
@@ -31,50 +34,64 @@ Fragments Fragments::blank(Element element, Extents extents, Form form) {
   return fragments;
 }
 
+Form FragmentBuilder::packedRows(Element element) const {
+  const int64_t bytes = byteSize(element);
+  return bytes < 4 ? Form{Packing::Rows, {kDpasDepthBytes / bytes, lanes_.count()}, 4 / bytes} : plain(8);
+}
+
+Form FragmentBuilder::packedColumns(Element element, int64_t rows) const {
+  const int64_t columns = kDpasDepthBytes / byteSize(element);
+  return columns > lanes_.count() ? Form{Packing::Columns, {rows, columns}, columns / lanes_.count()} : plain(rows);
+}
+
+Form FragmentBuilder::formOf(const Type& type) const {
+  const Shape& blocks = type.kind == TypeKind::Tile ? type.innerBlocks : type.shape;
+  const bool isBlocked = type.isBlockedVector() || !type.innerBlocks.empty();
+  const Extents block = isBlocked ? Extents{blocks.end()[-2], blocks.back()} : type.matrix();
+  const int64_t height = std::gcd(block.rows, 8);
+  if (!isBlocked || !hasDpas_) return plain(height);
+  if (block == packedRows(type.element).extents) return packedRows(type.element);
+  const Form asA = packedColumns(type.element, height);
+  return block.columns == asA.extents.columns ? asA : plain(height);
+}
+
 Id FragmentBuilder::elementType(Element element) {
   const uint32_t bits = word(byteSize(element) * 8);
-  return element == Element::F32 || element == Element::F64 ? module_.floatType(bits) : module_.intType(bits);
+  return infoOf(element).isFloat && bits >= 32 ? module_.floatType(bits) : module_.intType(bits);
 }
 
 Id FragmentBuilder::componentType(Element element, Form form) {
-  return form.packing == Packing::None ? elementType(element)
-                                       : module_.intType(form.packing == Packing::Rows ? 32 : 16);
+  return form.parts == 1 ? elementType(element) : module_.intType(word(form.parts * byteSize(element) * 8));
 }
 
 Id FragmentBuilder::fragmentType(Element element, Form form) {
   return module_.vectorType(componentType(element, form), form.components());
 }
 
-Id FragmentBuilder::lane() { return module_.builtIn(spv::BuiltIn::SubgroupLocalInvocationId, module_.intType(32)); }
-
 Id FragmentBuilder::isBelow(LaneColumns columns, int64_t limit) {
-  const int64_t lanes = std::max<int64_t>(limit - columns.first + columns.step - 1, 0) / columns.step;
-  return lanes >= kLanes ? 0 : module_.op(spv::Op::ULessThan, module_.boolType(), {lane(), module_.i32(lanes)});
+  const int64_t count = std::max<int64_t>(limit - columns.first + columns.step - 1, 0) / columns.step;
+  return count >= lanes_.count() ? 0 : lanes_.mask((1U << count) - 1);
 }
 
 Fragments FragmentBuilder::splat(const Type& type, uint64_t bits) {
-  Fragments result = Fragments::blank(type.element, type.matrix(), Form::of(type));
+  Fragments result = Fragments::blank(type.element, type.matrix(), formOf(type));
   uint64_t packed = bits;
-  for (int64_t part = 1; part < result.form.elementsPerComponent(type.element); ++part) {
-    packed = packed << 8 * byteSize(type.element) | bits;
-  }
+  for (int64_t part = 1; part < result.form.parts; ++part) packed = packed << 8 * byteSize(type.element) | bits;
   const Id component = module_.constant(componentType(type.element, result.form), packed);
-  std::ranges::fill(result.ids, module_.splatConstant(component, result.form.components()));
+  std::ranges::fill(result.ids, module_.vectorConstant(std::vector<Id>(result.form.components(), component)));
   return result;
 }
 
-Fragments FragmentBuilder::assemble(Element element, Extents extents, Form form,
-                                    const std::function<Id(int64_t, LaneColumns)>& elementAt) {
-  const int64_t parts = form.elementsPerComponent(element);
+Fragments FragmentBuilder::assemble(Element element, Extents extents, Form form, const Elements& elements) {
   const auto component = [&](int64_t top, int64_t left, int64_t index) {
-    std::vector<Id> elements;
-    for (int64_t part = 0; part < parts; ++part) {
-      const int64_t row = top + (form.packing == Packing::Rows ? index * parts + part : index);
-      const LaneColumns columns = form.packing == Packing::Columns ? LaneColumns{left + part, 2} : LaneColumns{left, 1};
-      elements.push_back(row < extents.rows ? elementAt(row, columns) : module_.constant(elementType(element), 0));
+    std::vector<Id> parts;
+    for (int64_t part = 0; part < form.parts; ++part) {
+      const int64_t row = top + (form.packing == Packing::Rows ? index * form.parts + part : index);
+      const LaneColumns columns =
+          form.packing == Packing::Columns ? LaneColumns{left + part, form.parts} : LaneColumns{left, 1};
+      parts.push_back(row < extents.rows ? elements(row, columns) : module_.constant(elementType(element), 0));
     }
-    const Id joined = module_.construct(elements);
-    return parts == 1 ? joined : module_.op(spv::Op::Bitcast, componentType(element, form), {joined});
+    return module_.bitcast(module_.construct(parts), componentType(element, form));
   };
 
   Fragments result = Fragments::blank(element, extents, form);
@@ -90,53 +107,38 @@ Fragments FragmentBuilder::assemble(Element element, Extents extents, Form form,
   return result;
 }
 
-Id FragmentBuilder::unpack(Element element, Id component, int64_t count, int64_t part) {
-  if (count == 1) return component;
-  return module_.extract(module_.op(spv::Op::Bitcast, module_.vectorType(elementType(element), count), {component}),
-                         part);
-}
+Id FragmentBuilder::gather(Element element, const Picks& picks) {
+  struct Source {
+    Register held;
+    std::vector<int64_t> lanes;
+    uint32_t readers;
+  };
+  std::vector<Source> sources;
+  for (int64_t lane = 0; lane < lanes_.count(); ++lane) {
+    const std::optional<Pick> pick = picks(lane);
+    if (!pick) continue;
+    const auto [held, holder] = locate(*pick->source, pick->position);
+    auto source = std::ranges::find(sources, held, &Source::held);
+    if (source == sources.end()) source = sources.insert(source, {held, std::vector(lanes_.count(), Lanes::kAny), 0});
+    source->lanes[lane] = holder;
+    source->readers |= 1U << lane;
+  }
 
-/// Shuffles of narrow integers need extensions of their own, so they go as 32 bits.
-Id FragmentBuilder::shuffle(Id value, Id fromLane) {
-  module_.require(spv::Capability::SubgroupShuffleINTEL, "SPV_INTEL_subgroups");
-  const Id i32 = module_.intType(32);
-  const Id moved =
-      module_.op(spv::Op::SubgroupShuffleINTEL, i32, {module_.op(spv::Op::UConvert, i32, {value}), fromLane});
-  return module_.op(spv::Op::UConvert, module_.typeOf(value), {moved});
+  Id result = 0;
+  for (const auto& [held, from, readers] : sources) {
+    const Id parts = module_.bitcast(module_.extract(held.fragment, held.component),
+                                     module_.vectorType(elementType(element), held.parts));
+    const Id moved = lanes_.shuffle(module_.extract(parts, held.part), from);
+    result = result == 0 ? moved : module_.select(lanes_.mask(readers), moved, result);
+  }
+  return result == 0 ? module_.constant(elementType(element), 0) : result;
 }
 
 Id FragmentBuilder::elementAt(const Fragments& source, int64_t row, LaneColumns columns) {
-  const Form form = source.form;
-  const int64_t parts = form.elementsPerComponent(source.element);
-  const int64_t fragmentColumn = columns.first / form.extents.columns;
-  if (fragmentColumn >= source.across()) return module_.constant(elementType(source.element), 0);
-  const Id fragment = source.at(row / form.extents.rows, fragmentColumn);
-  const int64_t rowInside = row % form.extents.rows;
-  const int64_t columnInside = columns.first % form.extents.columns;
-  const auto compute = [&](spv::Op code, Id lhs, int64_t rhs) {
-    return module_.op(code, module_.intType(32), {lhs, module_.i32(rhs)});
-  };
-
-  if (form.packing == Packing::Columns) {
-    const Id pair = module_.extract(fragment, rowInside);
-    if (columns.step == 2) return unpack(source.element, pair, 2, columnInside);
-    const Id moved =
-        shuffle(pair, compute(spv::Op::ShiftRightLogical, compute(spv::Op::IAdd, lane(), columnInside), 1));
-    const Id isEven =
-        module_.op(spv::Op::IEqual, module_.boolType(), {compute(spv::Op::BitwiseAnd, lane(), 1), module_.i32(0)});
-    const Id even = unpack(source.element, moved, 2, 0);
-    return module_.select(isEven, even, unpack(source.element, moved, 2, 1));
-  }
-  if (columns.step == 1) {
-    return unpack(source.element, module_.extract(fragment, rowInside / parts), parts, rowInside % parts);
-  }
-  // Every other column of 32: the lower lanes take theirs from one fragment and the upper lanes from the next.
-  const int64_t left = columns.first - columnInside;
-  const Id fromLane =
-      compute(spv::Op::BitwiseAnd, compute(spv::Op::IAdd, compute(spv::Op::IMul, lane(), 2), columnInside), kLanes - 1);
-  const Id lower = shuffle(elementAt(source, row, {left, 1}), fromLane);
-  const Id upper = shuffle(elementAt(source, row, {left + kLanes, 1}), fromLane);
-  return module_.select(isBelow(columns, left + kLanes), lower, upper);
+  return gather(source.element, [&](int64_t lane) {
+    return columns.of(lane) < source.extents.columns ? std::optional(Pick{&source, {row, columns.of(lane)}})
+                                                     : std::nullopt;
+  });
 }
 
 Fragments FragmentBuilder::convert(const Fragments& source, Form form) {

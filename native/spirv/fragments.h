@@ -1,46 +1,50 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <vector>
 
 #include "program/program.h"
-#include "spirv/module_builder.h"
+#include "spirv/lanes.h"
 
 /// How a subgroup holds a vector: as a grid of fragments, each one SPIR-V value in every lane.
 namespace xetile::spirv {
 
-inline constexpr int64_t kLanes = 16;
+/// DPAS sums over this much of a row of A.
+inline constexpr int64_t kDpasDepthBytes = 32;
 
 enum class Packing : uint8_t {
   /// Lane l holds column l, and a component is one row.
   None,
   /// Lane l holds column l, and a component packs consecutive rows into 32 bits. B takes this form for DPAS.
   Rows,
-  /// Lane l holds columns 2l and 2l + 1, and a component packs them into 16 bits. 8-bit A takes this form.
+  /// A component is one row, of which each lane holds consecutive columns. A takes this form for DPAS where a row of
+  /// it has more elements than there are lanes.
   Columns,
 };
 
 struct Form {
   Packing packing;
   Extents extents;
+  /// Elements in a component.
+  int64_t parts;
 
   bool operator==(const Form&) const = default;
 
-  static Form plain(int64_t rows) { return {Packing::None, {rows, kLanes}}; }
-  /// Eight 32-bit components, which is plain for 32-bit elements.
-  static Form packedRows(Element element);
-  static Form packedColumns(int64_t rows) { return {Packing::Columns, {rows, 2 * kLanes}}; }
-  /// The form that values of a vector or tile type are kept in. Unless it packs rows, its height divides the type's.
-  static Form of(const Type& type);
-
-  int64_t components() const { return packing == Packing::Rows ? 8 : extents.rows; }
-  int64_t elementsPerComponent(Element element) const;
+  int64_t components() const { return packing == Packing::Rows ? extents.rows / parts : extents.rows; }
 };
 
 /// One column for each lane: lane l has `first + l * step`.
 struct LaneColumns {
   int64_t first;
   int64_t step;
+
+  int64_t of(int64_t lane) const { return first + lane * step; }
+};
+
+struct Position {
+  int64_t row;
+  int64_t column;
 };
 
 struct Fragments {
@@ -63,18 +67,41 @@ struct Fragments {
 /// Builds fragments and takes them apart.
 class FragmentBuilder {
  public:
-  explicit FragmentBuilder(ModuleBuilder& module) : module_(module) {}
+  /// One element in each lane, for a row and those lanes' columns.
+  using Elements = std::function<Id(int64_t row, LaneColumns columns)>;
 
-  /// 16-bit floats travel as integers, as DPAS takes them.
+  /// An element of some vector.
+  struct Pick {
+    const Fragments* source;
+    Position position;
+  };
+  /// For a lane, the element that it gets, or nothing if any will do.
+  using Picks = std::function<std::optional<Pick>(int64_t lane)>;
+
+  FragmentBuilder(ModuleBuilder& module, Lanes& lanes, const Target& target)
+      : module_(module), lanes_(lanes), hasDpas_(target.hasDpas) {}
+
+  Form plain(int64_t rows) const { return {Packing::None, {rows, lanes_.count()}, 1}; }
+  /// As DPAS takes B: eight 32-bit components, which is plain for 32-bit elements.
+  Form packedRows(Element element) const;
+  /// As DPAS takes A of 8-bit or 16-bit elements.
+  Form packedColumns(Element element, int64_t rows) const;
+  /// The form that values of a vector or tile type are kept in. Unless it packs rows, its height divides the type's.
+  Form formOf(const Type& type) const;
+
+  /// 16-bit floats travel as integers, as DPAS takes them, and i1 as a byte.
   Id elementType(Element element);
   Id fragmentType(Element element, Form form);
-  Id lane();
   /// Whether each lane's column is below `limit`, or 0 if that is so in every lane.
   Id isBelow(LaneColumns columns, int64_t limit);
 
   Fragments splat(const Type& type, uint64_t bits);
-  Fragments assemble(Element element, Extents extents, Form form,
-                     const std::function<Id(int64_t, LaneColumns)>& elementAt);
+  Fragments assemble(Element element, Extents extents, Form form, const Elements& elements);
+  Fragments assemble(const Type& type, const Elements& elements) {
+    return assemble(type.element, type.matrix(), formOf(type), elements);
+  }
+  /// Moves elements between lanes where it must, so all lanes must get here together.
+  Id gather(Element element, const Picks& picks);
   Id elementAt(const Fragments& source, int64_t row, LaneColumns columns);
   Fragments convert(const Fragments& source, Form form);
   /// `convert`, with 0 in the columns past the end.
@@ -82,10 +109,10 @@ class FragmentBuilder {
 
  private:
   Id componentType(Element element, Form form);
-  Id unpack(Element element, Id component, int64_t count, int64_t part);
-  Id shuffle(Id value, Id fromLane);
 
   ModuleBuilder& module_;
+  Lanes& lanes_;
+  bool hasDpas_;
 };
 
 }  // namespace xetile::spirv

@@ -1,6 +1,7 @@
 #include "spirv/module_builder.h"
 
 #include "support/error.h"
+#include "support/memory.h"
 
 namespace xetile::spirv {
 namespace {
@@ -71,6 +72,7 @@ Id ModuleBuilder::floatType(uint32_t bits) {
   if (bits != 32) require(bits == 16 ? Capability::Float16 : Capability::Float64);
   const Id type = declare(Op::TypeFloat, 0, {bits});
   ids_[type].bits = bits;
+  ids_[type].isFloat = true;
   return type;
 }
 
@@ -90,12 +92,13 @@ Id ModuleBuilder::pointerType(spv::StorageClass storage, Id pointee) {
 
 Id ModuleBuilder::constant(Id type, uint64_t bits) {
   if (ids_[type].bits == 0) return declare(bits != 0 ? Op::ConstantTrue : Op::ConstantFalse, type, {});
+  if (ids_[type].bits < 64) bits &= (uint64_t{1} << ids_[type].bits) - 1;
   return declare(Op::Constant, type, ids_[type].bits == 64 ? Words{word(bits), word(bits >> 32)} : Words{word(bits)});
 }
 
-Id ModuleBuilder::splatConstant(Id component, int64_t count) {
-  if (count == 1) return component;
-  return declare(Op::ConstantComposite, vectorType(typeOf(component), count), Words(count, component));
+Id ModuleBuilder::vectorConstant(const std::vector<Id>& components) {
+  if (components.size() == 1) return components[0];
+  return declare(Op::ConstantComposite, vectorType(typeOf(components[0]), std::ssize(components)), components);
 }
 
 Id ModuleBuilder::parameter(Id type) { return parameters_.emplace_back(newId(type)); }
@@ -104,6 +107,14 @@ Id ModuleBuilder::variable(Id type) {
   const Id pointer = pointerType(spv::StorageClass::Function, type);
   const Id result = newId(pointer);
   append(variables_, Op::Variable, {pointer, result, word(spv::StorageClass::Function)});
+  return result;
+}
+
+Id ModuleBuilder::sharedBytes(int64_t count) {
+  const Id pointer = pointerType(spv::StorageClass::Workgroup, arrayType(intType(8), count));
+  const Id result = newId(pointer);
+  append(declarations_, Op::Variable, {pointer, result, word(spv::StorageClass::Workgroup)});
+  append(decorations_, Op::Decorate, {result, word(spv::Decoration::Alignment), word(kMemoryAlignment)});
   return result;
 }
 
@@ -134,6 +145,43 @@ Id ModuleBuilder::openCl(spv::OpenClStd instruction, Id type, Words operands) {
 
 Id ModuleBuilder::select(Id condition, Id whenTrue, Id whenFalse) {
   return op(Op::Select, typeOf(whenTrue), {condition, whenTrue, whenFalse});
+}
+
+Id ModuleBuilder::resize(Id integer, Id type, bool isSigned) {
+  return typeOf(integer) == type ? integer : op(isSigned ? Op::SConvert : Op::UConvert, type, {integer});
+}
+
+Id ModuleBuilder::load(Id type, Id pointer) {
+  return op(Op::Load, type, {pointer, word(spv::MemoryAccess::Aligned), bitsOf(type) / 8});
+}
+
+void ModuleBuilder::store(Id pointer, Id value) {
+  effect(Op::Store, {pointer, value, word(spv::MemoryAccess::Aligned), bitsOf(typeOf(value)) / 8});
+}
+
+void ModuleBuilder::guarded(Id condition, const std::function<void()>& body) {
+  if (condition == 0) return body();
+  const Id inside = newLabel();
+  const Id after = newLabel();
+  effect(Op::BranchConditional, {condition, inside, after});
+  beginBlock(inside);
+  body();
+  effect(Op::Branch, {after});
+  beginBlock(after);
+}
+
+Id ModuleBuilder::guarded(Id condition, Id otherwise, const std::function<Id()>& body) {
+  if (condition == 0) return body();
+  const Id before = currentBlock_;
+  Id result = 0;
+  Id last = 0;
+  guarded(condition, [&] {
+    result = body();
+    last = currentBlock_;
+  });
+  const Id phi = openPhi(otherwise);
+  closePhi(phi, before, result, last);
+  return phi;
 }
 
 Id ModuleBuilder::construct(const std::vector<Id>& components) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <set>
 #include <string>
@@ -37,11 +38,13 @@ class ModuleBuilder {
   Id constant(Id type, uint64_t bits);
   Id i32(int64_t value) { return constant(intType(32), static_cast<uint32_t>(value)); }
   Id i64(int64_t value) { return constant(intType(64), static_cast<uint64_t>(value)); }
-  Id splatConstant(Id component, int64_t count);
+  Id vectorConstant(const std::vector<Id>& components);
 
   Id parameter(Id type);
   /// A pointer to private memory.
   Id variable(Id type);
+  /// A pointer to a new buffer of shared local memory, aligned as tensors are.
+  Id sharedBytes(int64_t count);
   /// Reads a built-in variable.
   Id builtIn(spv::BuiltIn which, Id type);
 
@@ -49,12 +52,29 @@ class ModuleBuilder {
   /// An instruction without a result.
   void effect(spv::Op code, const Words& operands);
   Id openCl(spv::OpenClStd instruction, Id type, Words operands);
+  /// Of the type of `lhs`.
+  Id binary(spv::Op code, Id lhs, Id rhs) { return op(code, typeOf(lhs), {lhs, rhs}); }
+  Id test(spv::Op code, Id lhs, Id rhs) { return op(code, boolType(), {lhs, rhs}); }
+  /// A condition of 0 always holds.
+  Id both(Id one, Id other) { return one == 0 || other == 0 ? one + other : test(spv::Op::LogicalAnd, one, other); }
   Id select(Id condition, Id whenTrue, Id whenFalse);
+  /// These do nothing to a value that has the type already.
+  Id bitcast(Id value, Id type) { return typeOf(value) == type ? value : op(spv::Op::Bitcast, type, {value}); }
+  Id resize(Id integer, Id type, bool isSigned = false);
+  /// Of a scalar.
+  Id load(Id type, Id pointer);
+  void store(Id pointer, Id value);
+  /// Emits `body` for the lanes in which `condition` holds, which if that is 0 is all of them.
+  void guarded(Id condition, const std::function<void()>& body);
+  Id guarded(Id condition, Id otherwise, const std::function<Id()>& body);
   /// These treat a scalar as a vector of one.
   Id construct(const std::vector<Id>& components);
   Id extract(Id vector, int64_t component);
 
   Id typeOf(Id value) const { return ids_[value].type; }
+  /// Of a scalar type.
+  uint32_t bitsOf(Id type) const { return ids_[type].bits; }
+  bool isFloat(Id type) const { return ids_[type].isFloat; }
 
   Id newLabel() { return newId(0); }
   void beginBlock(Id label);
@@ -78,6 +98,7 @@ class ModuleBuilder {
     Id type = 0;
     /// Of a scalar type.
     uint32_t bits = 0;
+    bool isFloat = false;
     /// Of a vector type.
     Id component = 0;
     /// Of an open phi: where it is in the code.

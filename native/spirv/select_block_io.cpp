@@ -7,6 +7,8 @@ namespace xetile::spirv {
 namespace {
 
 constexpr const char* kExtension = "SPV_INTEL_2d_block_io";
+/// Block IO exists only at this sub-group size.
+constexpr int64_t kBlockLanes = 16;
 constexpr int64_t kMostRows = 32;
 /// The blocks of one instruction span at most this much of a row.
 constexpr int64_t kMostRowBytes = 64;
@@ -33,8 +35,7 @@ Words blockShape(ModuleBuilder& module, int64_t elementBytes, int64_t width, int
 
 /// The OpenCL extension lists only pointers to unsigned integers.
 Id asIntegers(ModuleBuilder& module, spv::StorageClass storage, Id pointer, int64_t bytes) {
-  const Id type = module.pointerType(storage, module.intType(word(8 * bytes)));
-  return module.typeOf(pointer) == type ? pointer : module.op(spv::Op::Bitcast, type, {pointer});
+  return module.bitcast(pointer, module.pointerType(storage, module.intType(word(8 * bytes))));
 }
 
 /// Private memory for the fragments of one instruction. Read at constant indices, it stays in registers.
@@ -44,7 +45,7 @@ class Staging {
       : module_(module),
         type_(builder.fragmentType(like.element, like.form)),
         array_(module.variable(module.arrayType(type_, count))),
-        componentBytes_(like.form.elementsPerComponent(like.element) * byteSize(like.element)) {}
+        componentBytes_(like.form.parts * byteSize(like.element)) {}
 
   Id pointer(int64_t index) {
     return module_.op(spv::Op::InBoundsAccessChain, module_.pointerType(spv::StorageClass::Function, type_),
@@ -97,7 +98,7 @@ std::optional<Emitter::BlockAccess> Emitter::blockAccessTo(ValueId tile) {
   if (rowAxis > 0) {
     // A surface cannot be empty, so a matrix that does not exist is the first one, seen from outside.
     Id& steady = x.range.isNarrow() && !y.range.isNarrow() ? access.y : access.x;
-    steady = module_.select(test(spv::Op::IEqual, surface.rows, module_.i64(0)), outside.id, steady);
+    steady = module_.select(module_.test(spv::Op::IEqual, surface.rows, module_.i64(0)), outside.id, steady);
   }
   return access;
 }
@@ -118,9 +119,9 @@ std::optional<Fragments> Emitter::loadBlocks(ValueId tile) {
   if (access->isTransposed) return loadTransposedBlocks(*access, type);
 
   const int64_t bytes = byteSize(type.element);
-  Form form = Form::of(type);
+  Form form = fragments_.formOf(type);
   // A plain load of bytes is 32 wide.
-  if (bytes == 1 && form.packing == Packing::None) form = Form::packedColumns(form.extents.rows);
+  if (bytes == 1 && form.packing == Packing::None) form = fragments_.packedColumns(type.element, form.extents.rows);
   const bool transforms = form.packing == Packing::Rows;
   if (transforms) module_.require(spv::Capability::Subgroup2DBlockTransformINTEL);
 
@@ -144,16 +145,16 @@ std::optional<Fragments> Emitter::loadBlocks(ValueId tile) {
 Fragments Emitter::loadTransposedBlocks(BlockAccess access, const Type& type) {
   access.surface[0] = asIntegers(module_, spv::StorageClass::CrossWorkgroup, access.surface[0], 4);
   module_.require(spv::Capability::Subgroup2DBlockTransposeINTEL);
-  const Form form = Form::packedRows(type.element);
+  const Form form = fragments_.packedRows(type.element);
   Fragments result = Fragments::blank(type.element, type.matrix(), form);
   for (int64_t row = 0; row < result.down(); ++row) {
     for (int64_t column = 0; column < result.across(); ++column) {
       Staging staging(module_, fragments_, result, 1);
       module_.effect(
           spv::Op::Subgroup2DBlockLoadTransposeINTEL,
-          join({blockShape(module_, 4, form.components(), kLanes, 1),
+          join({blockShape(module_, 4, form.components(), kBlockLanes, 1),
                 access.surface,
-                {blockCoordinate(access, column * kLanes, row * form.extents.rows, 4 / byteSize(type.element)),
+                {blockCoordinate(access, column * kBlockLanes, row * form.extents.rows, 4 / byteSize(type.element)),
                  staging.start()}}));
       result.at(row, column) = staging.read(0);
     }
@@ -162,11 +163,11 @@ Fragments Emitter::loadTransposedBlocks(BlockAccess access, const Type& type) {
 }
 
 bool Emitter::storeBlocks(ValueId tile, const Fragments& value) {
-  if (value.extents.columns % kLanes != 0 || facts_[tile].blockLayout != BlockLayout::RowMajor) return false;
+  if (value.extents.columns % kBlockLanes != 0 || facts_[tile].blockLayout != BlockLayout::RowMajor) return false;
   const std::optional<BlockAccess> access = blockAccessTo(tile);
   if (!access) return false;
 
-  const Fragments blocks = value.form.packing == Packing::Rows ? fragments_.convert(value, Form::plain(8)) : value;
+  const Fragments blocks = value.form.packing == Packing::Rows ? fragments_.convert(value, fragments_.plain(8)) : value;
   const auto [height, width] = blocks.form.extents;
   for (int64_t row = 0; row < blocks.down(); ++row) {
     for (int64_t column = 0; column < blocks.across(); ++column) {
@@ -186,7 +187,7 @@ void Emitter::prefetchBlocks(ValueId tile) {
   const std::optional<BlockAccess> access = blockAccessTo(tile);
   if (!access) return;
   const int64_t bytes = byteSize(typeOf(tile).element);
-  const int64_t width = bytes == 1 ? 2 * kLanes : kLanes;
+  const int64_t width = bytes == 1 ? 2 * kBlockLanes : kBlockLanes;
   Extents extents = typeOf(tile).matrix();
   if (access->isTransposed) std::swap(extents.rows, extents.columns);
   cover(extents.rows, kMostRows, [&](int64_t top, int64_t height) {

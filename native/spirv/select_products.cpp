@@ -1,16 +1,13 @@
 #include <numeric>
 
-#include "program/signature.h"
 #include "spirv/emitter.h"
 
 namespace xetile::spirv {
 namespace {
 
-/// One `tile_mma` is unrolled whole.
-constexpr int64_t kMostMultiplyAdds = int64_t{1} << 24;
-
 uint32_t dpasFlags(Element element) {
   using enum spv::MatrixMultiplyAccumulateOperands;
+  if (element == Element::Tf32) return word(MatrixATF32INTEL) | word(MatrixBTF32INTEL);
   if (element == Element::F16) return word(MatrixAPackedFloat16INTEL) | word(MatrixBPackedFloat16INTEL);
   if (element == Element::Bf16) return word(MatrixAPackedBFloat16INTEL) | word(MatrixBPackedBFloat16INTEL);
   const uint32_t signs =
@@ -20,25 +17,63 @@ uint32_t dpasFlags(Element element) {
 
 }  // namespace
 
+Fragments Emitter::widened(const Fragments& source) {
+  const Element from = source.element;
+  if (byteSize(from) >= 4 && from != Element::Tf32) return source;
+  const bool isFloat = infoOf(from).isFloat;
+  const Form form = fragments_.plain(std::gcd(source.extents.rows, 8));
+  return fragments_.assemble(
+      isFloat ? Element::F32 : Element::I32, source.extents, form, [&](int64_t row, LaneColumns columns) {
+        const Id element = fragments_.elementAt(source, row, columns);
+        return isFloat ? arithmetic_.widen(element, from) : arithmetic_.extend(element, from, from != Element::U8);
+      });
+}
+
 void Emitter::selectTileMma(const Op& op) {
   const auto& a = get<Fragments>(op.operand(0));
   const auto& b = get<Fragments>(op.operand(1));
   const Type& type = typeOf(op.result());
-  if (const int64_t work = a.extents.rows * a.extents.columns * b.extents.columns; work > kMostMultiplyAdds) {
-    failAt(op, code::kUnsupported, "one subgroup would do ", work, " multiply-adds in one op, and on a GPU it may do ",
-           kMostMultiplyAdds, ". Loop over smaller tiles");
-  }
-
   const Fragments addend = op.operands[2].empty() ? fragments_.splat(type, 0) : get<Fragments>(op.operand(2));
-  Fragments sums = fragments_.convert(addend, Form::plain(std::gcd(a.extents.rows, 8)));
-  if (byteSize(type.element) == 2) sums = convertFloats(sums, Element::F32);
-  if (a.element == Element::F32) {
-    multiplyWithFma(a, b, sums);
-  } else {
+  Fragments sums = fragments_.convert(widened(addend), fragments_.plain(std::gcd(a.extents.rows, 8)));
+
+  // Only DPAS at sub-group 16 takes tf32.
+  if (target_.hasDpas && a.element != Element::F32 && (a.element != Element::Tf32 || lanes_.count() == 16)) {
     multiplyWithDpas(a, b, sums);
+  } else {
+    const Fragments left = widened(a);
+    multiplyByLanes(left, widened(b), sums);
   }
-  if (byteSize(type.element) == 2) sums = convertFloats(sums, type.element);
-  values_[op.result()] = fragments_.convert(sums, Form::of(type));
+  const auto rounded = [&](int64_t row, LaneColumns columns) {
+    return arithmetic_.narrow(fragments_.elementAt(sums, row, columns), type.element);
+  };
+  values_[op.result()] = sums.element == type.element ? fragments_.convert(sums, fragments_.formOf(type))
+                                                      : fragments_.assemble(type, rounded);
+}
+
+/// A row of tf32 fills half of the lanes, so a component holds two rows.
+Fragments Emitter::asTf32Rows(const Fragments& a, int64_t height) {
+  const int64_t depth = kDpasDepthBytes / byteSize(a.element);
+  Fragments result = Fragments::blank(a.element, a.extents, {Packing::None, {height, depth}, 1});
+  for (int64_t row = 0; row < result.down(); ++row) {
+    for (int64_t k = 0; k < result.across(); ++k) {
+      std::vector<Id> components;
+      for (int64_t pair = 0; pair < height; pair += 2) {
+        uint32_t inside = 0;
+        const Id gathered = fragments_.gather(a.element, [&](int64_t lane) -> std::optional<FragmentBuilder::Pick> {
+          const Position position{row * height + pair + lane / depth, k * depth + lane % depth};
+          if (pair + lane / depth >= height || position.column >= a.extents.columns) return std::nullopt;
+          inside |= 1U << lane;
+          return {{&a, position}};
+        });
+        const bool isWhole = std::popcount(inside) == lanes_.count();
+        components.push_back(
+            isWhole ? gathered
+                    : module_.select(lanes_.mask(inside), gathered, module_.constant(module_.typeOf(gathered), 0)));
+      }
+      result.at(row, k) = module_.construct(components);
+    }
+  }
+  return result;
 }
 
 void Emitter::multiplyWithDpas(const Fragments& a, const Fragments& b, Fragments& sums) {
@@ -46,9 +81,10 @@ void Emitter::multiplyWithDpas(const Fragments& a, const Fragments& b, Fragments
                   "SPV_INTEL_subgroup_matrix_multiply_accumulate");
   // Where K ends inside a fragment, both sides are 0 past it: anything else could be a NaN.
   const int64_t height = sums.form.extents.rows;
-  const Fragments left =
-      fragments_.convertAndClear(a, byteSize(a.element) == 1 ? Form::packedColumns(height) : Form::plain(height));
-  const Fragments right = fragments_.convert(b, Form::packedRows(b.element));
+  const Fragments left = a.element == Element::Tf32
+                             ? asTf32Rows(a, height)
+                             : fragments_.convertAndClear(a, fragments_.packedColumns(a.element, height));
+  const Fragments right = fragments_.convert(b, fragments_.packedRows(b.element));
   const Id depth = module_.i32(right.form.extents.rows);
   // Consecutive instructions share B, which the systolic array then keeps.
   for (int64_t k = 0; k < left.across(); ++k) {
@@ -62,52 +98,33 @@ void Emitter::multiplyWithDpas(const Fragments& a, const Fragments& b, Fragments
   }
 }
 
-/// A broadcast from a constant lane costs nothing: the multiply-add reads that lane's register in place.
-void Emitter::multiplyWithFma(const Fragments& a, const Fragments& b, Fragments& sums) {
-  module_.require(spv::Capability::Groups);
-  const Id f32 = module_.floatType(32);
-  const Id subgroup = module_.i32(word(spv::Scope::Subgroup));
-  const auto gather = [&](const Fragments& source) {
+/// Each element of A is broadcast from its lane, and multiplied by a row of B.
+void Emitter::multiplyByLanes(const Fragments& a, const Fragments& b, Fragments& sums) {
+  const int64_t lanes = lanes_.count();
+  const auto rowsOf = [&](const Fragments& source) {
     std::vector<std::vector<Id>> rows(source.extents.rows);
     for (int64_t row = 0; row < source.extents.rows; ++row) {
-      for (int64_t column = 0; column < source.extents.columns; column += kLanes) {
+      for (int64_t column = 0; column < source.extents.columns; column += lanes)
         rows[row].push_back(fragments_.elementAt(source, row, {column, 1}));
-      }
     }
     return rows;
   };
-  const auto left = gather(a);
-  const auto right = gather(b);
-  auto totals = gather(sums);
-  for (size_t k = 0; k < right.size(); ++k) {
+  const auto multiplyAdd = [&](Id lhs, Id rhs, Id sum) {
+    if (sums.element == Element::F32) return module_.openCl(spv::OpenClStd::fma, module_.typeOf(sum), {lhs, rhs, sum});
+    return module_.binary(spv::Op::IAdd, sum, module_.binary(spv::Op::IMul, lhs, rhs));
+  };
+  const auto left = rowsOf(a);
+  const auto right = rowsOf(b);
+  auto totals = rowsOf(sums);
+  for (int64_t k = 0; k < b.extents.rows; ++k) {
     for (size_t row = 0; row < totals.size(); ++row) {
-      const Id factor =
-          module_.op(spv::Op::GroupBroadcast, f32, {subgroup, left[row][k / kLanes], module_.i32(word(k % kLanes))});
-      for (size_t column = 0; column < totals[row].size(); ++column) {
-        totals[row][column] = module_.openCl(spv::OpenClStd::fma, f32, {factor, right[k][column], totals[row][column]});
-      }
+      const Id factor = lanes_.broadcast(left[row][k / lanes], k % lanes);
+      for (size_t column = 0; column < totals[row].size(); ++column)
+        totals[row][column] = multiplyAdd(factor, right[k][column], totals[row][column]);
     }
   }
   sums = fragments_.assemble(sums.element, sums.extents, sums.form,
-                             [&](int64_t row, LaneColumns columns) { return totals[row][columns.first / kLanes]; });
-}
-
-Fragments Emitter::convertFloats(const Fragments& source, Element element) {
-  Fragments result = source;
-  result.element = element;
-  const Id type = fragments_.fragmentType(element, source.form);
-  const bool widens = element == Element::F32;
-  for (Id& id : result.ids) {
-    if ((widens ? source.element : element) == Element::Bf16) {
-      module_.require(spv::Capability::BFloat16ConversionINTEL, "SPV_INTEL_bfloat16_conversion");
-      id = module_.op(widens ? spv::Op::ConvertBF16ToFINTEL : spv::Op::ConvertFToBF16INTEL, type, {id});
-      continue;
-    }
-    const Id halves = module_.vectorType(module_.floatType(16), source.form.components());
-    id = widens ? module_.op(spv::Op::FConvert, type, {module_.op(spv::Op::Bitcast, halves, {id})})
-                : module_.op(spv::Op::Bitcast, type, {module_.op(spv::Op::FConvert, halves, {id})});
-  }
-  return result;
+                             [&](int64_t row, LaneColumns columns) { return totals[row][columns.first / lanes]; });
 }
 
 }  // namespace xetile::spirv

@@ -17,6 +17,8 @@ struct Target {
   uint32_t slmBytes = 0;
   /// Work-items in a workgroup, with the default register file.
   uint32_t maxGroupSize = 0;
+  uint32_t registerBytes = 0;
+  bool hasLargeRegisterFile = false;
 };
 
 }  // namespace xetile

@@ -1,16 +1,20 @@
 import { kernel } from '../../lib';
 import { builderName, KERNEL_OPS } from '../../lib/dsl/names';
 import { allOps } from '../../lib/ir/nodes';
+import { DEVICES, lacksF64 } from '../support/devices';
+import { expectRejection } from '../support/errors';
 import { CASES } from './cases';
 import { build, expectCase } from './op-case';
-
-/** Those that run the whole language. */
-const DEVICES = ['cpu'];
 
 const BUILT = CASES.map((opCase) => [opCase.name, opCase, build(opCase)] as const);
 
 describe.each(DEVICES)('on %s', (device) => {
-  test.each(BUILT)('%s', (_, opCase, built) => expectCase(opCase, device, built));
+  test.each(BUILT)('%s', async (_, opCase, built) => {
+    const run = expectCase(opCase, device, built);
+    await (lacksF64(device) && /\bf64|xf64/.test(String(built))
+      ? expectRejection(run, 'UNSUPPORTED', 'needs f64')
+      : run);
+  });
 });
 
 test('the cases leave out no op that a kernel can hold', () => {

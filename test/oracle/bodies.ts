@@ -17,9 +17,9 @@ const signed = (words: readonly bigint[]) => words.map((word) => BigInt.asIntN(6
 export const kernelOf = (body: Body) =>
   parse(`gpu.module @m { gpu.func @k${signature(body)} kernel {\n${body.text}\n gpu.return } }`).kernel('k');
 
-export async function onEmulator(body: Body, built = kernelOf(body)): Promise<bigint[]> {
-  const out = zeros([body.outputs], { dtype: 'i64', device: 'cpu' });
-  await built.launch({ grid: 1 }, tensor(BigInt64Array.from(signed(body.input)), { device: 'cpu' }), out);
+export async function onDevice(body: Body, built = kernelOf(body), device = 'cpu'): Promise<bigint[]> {
+  const out = zeros([body.outputs], { dtype: 'i64', device });
+  await built.launch({ grid: 1 }, tensor(BigInt64Array.from(signed(body.input)), { device }), out);
   return [...new BigUint64Array((await out.data()).buffer)];
 }
 

@@ -2,7 +2,7 @@ import { allOps } from '../../lib/ir/nodes';
 import { definitionOf, OP_NAMES } from '../../lib/ir/ops';
 import { canonicalize } from '../../lib/passes/canonicalize';
 import { describeWithMlir } from '../support/mlir-tools';
-import { kernelOf, onEmulator, onHost, onMlirRunner } from './bodies';
+import { kernelOf, onDevice, onHost, onMlirRunner } from './bodies';
 import { floatValue, isFloatType, ulpsBetween, widthOf } from './edge-values';
 import { bodyOf, type Case, CASES, FOLDING_ONLY_CASES, rowsOf, titleOf } from './elementwise-cases';
 
@@ -60,14 +60,15 @@ describeWithMlir("on edge values, as MLIR's runner computes it", () => {
     (await onHost(runs.map(({ body }) => body))).forEach((words, n) => (runs[n].fromHost = words));
   });
 
-  test.each(OPS)('%s on scalars and vectors in a kernel, and in a host function', async (op) => {
-    const wrong = { scalar: [] as string[], vector: [] as string[], host: [] as string[] };
+  test.each(OPS)('%s on scalars and vectors on the CPU, in a host function, and as SPIR-V', async (op) => {
+    const wrong = { scalar: [] as string[], vector: [] as string[], host: [] as string[], spirv: [] as string[] };
     for (const { item, rows, body, expected, fromHost } of runs.filter((run) => run.item.op === op)) {
-      wrong.scalar.push(...differences(item, rows, await onEmulator(body), expected));
-      wrong.vector.push(...differences(item, rows, await onEmulator(bodyOf(item, rows, 'vector')), expected));
+      wrong.scalar.push(...differences(item, rows, await onDevice(body), expected));
+      wrong.vector.push(...differences(item, rows, await onDevice(bodyOf(item, rows, 'vector')), expected));
+      wrong.spirv.push(...differences(item, rows, await onDevice(body, undefined, 'sim:bmg'), expected));
       wrong.host.push(...differences(item, rows, fromHost, expected));
     }
-    expect(wrong).toEqual({ scalar: [], vector: [], host: [] });
+    expect(wrong).toEqual({ scalar: [], vector: [], host: [], spirv: [] });
   });
 });
 
@@ -76,7 +77,7 @@ test('a minimum or maximum takes -0 to be below 0', async () => {
     const minusZero = 1n << BigInt(widthOf(item.results[0]) - 1);
     const body = bodyOf(item, [[0n, minusZero], [minusZero, 0n]], 'scalar'); // prettier-ignore
     const expected = Array(2).fill(item.op.includes('min') ? minusZero : 0n);
-    expect([await onEmulator(body), ...(await onHost([body]))]).toEqual([expected, expected]);
+    expect([await onDevice(body), ...(await onHost([body]))]).toEqual([expected, expected]);
   }
 });
 
@@ -95,12 +96,15 @@ describe('on constants', () => {
     for (const item of [...CASES, ...FOLDING_ONLY_CASES].filter((candidate) => candidate.op === op)) {
       // Operands that MLIR leaves undefined are included. A NaN, going in or coming out, would stop the folding.
       const numbers = rowsOf(item).filter((row) => !row.some((bits, n) => isNaNIn(item.operands[n], bits)));
-      const results = await onEmulator(bodyOf(item, numbers, 'vector'));
+      const results = await onDevice(bodyOf(item, numbers, 'vector'));
       const rows = numbers.filter((_, n) => !isNaNIn(item.results[0], results[n])).slice(0, 4096);
 
       const constant = bodyOf(item, rows, 'constant');
       const built = kernelOf(constant);
-      expect(await onEmulator(constant, built)).toEqual(await onEmulator(bodyOf(item, rows, 'vector')));
+      expect(await onDevice(constant, built)).toEqual(await onDevice(bodyOf(item, rows, 'vector')));
+      const unfolded = bodyOf(item, rows, 'scalar');
+      if (!item.isApproximate)
+        expect(await onDevice(unfolded, undefined, 'sim:bmg')).toEqual(await onDevice(constant, built));
       const remaining = allOps(canonicalize(built.func).body).filter(
         (other) =>
           other.name === op && other.results[0].type.element === item.results[0] && 'shape' in other.results[0].type,

@@ -1,7 +1,8 @@
 // The vector ops, and the passes that lower them, against MLIR's runner.
+import { SIMULATORS } from '../support/devices';
 import { describeWithMlir } from '../support/mlir-tools';
 import { atEachStage } from '../support/stages';
-import { type Body, kernelOf, onEmulator, onMlirRunner } from './bodies';
+import { type Body, kernelOf, onDevice, onMlirRunner } from './bodies';
 
 const WORDS = 256;
 const INPUT = Array.from({ length: WORDS }, (_, n) => BigInt(((n * 37 + 11) % 23) - 9));
@@ -246,7 +247,7 @@ test('a multi_reduction under a mask takes only the elements inside it', async (
   const expected = [0, 1, 2].map((row) =>
     Math.max(...[INPUT[1 + row * 4], INPUT[2 + row * 4], INPUT[2 + row]].map(Number)),
   );
-  const words = await onEmulator({ text: [COMMON, ...lines].join('\n'), input: INPUT, outputs: WORDS });
+  const words = await onDevice({ text: [COMMON, ...lines].join('\n'), input: INPUT, outputs: WORDS });
   expect(words.slice(0, 3).map((word) => Number(BigInt.asIntN(64, word)))).toEqual(expected);
 });
 
@@ -265,7 +266,7 @@ test.each([
   const expected = c
     .slice(0, 12)
     .map((acc, at) => BigInt.asUintN(64, at < 8 && at % 4 < 3 ? acc + sumAt(at >> 2, at % 4) : acc));
-  const words = await onEmulator({ text: [COMMON, masking, ...lines].join('\n'), input: INPUT, outputs: WORDS });
+  const words = await onDevice({ text: [COMMON, masking, ...lines].join('\n'), input: INPUT, outputs: WORDS });
   expect(words.slice(0, 12)).toEqual(expected);
 });
 
@@ -286,8 +287,13 @@ describeWithMlir("as MLIR's runner computes it", () => {
   test.each(Object.keys(PROGRAMS).map((name, n) => [name, n] as const))('%s', async (name, n) => {
     if (!name.includes('negative') && !name.endsWith('by and'))
       expect(expected[n].some((word) => word !== 0n)).toBe(true);
-    for (const { stage, built } of atEachStage(kernelOf(bodies[n]))) {
-      expect({ stage, words: await onEmulator(bodies[n], built) }).toEqual({ stage, words: expected[n] });
+    const original = kernelOf(bodies[n]);
+    const onCpu = atEachStage(original).map((run) => ({ ...run, device: 'cpu' }));
+    for (const { stage, built, device } of [
+      ...onCpu,
+      ...SIMULATORS.map((sim) => ({ stage: sim, built: original, device: sim })),
+    ]) {
+      expect({ stage, words: await onDevice(bodies[n], built, device) }).toEqual({ stage, words: expected[n] });
     }
   });
 });

@@ -7,6 +7,7 @@ import type { Value } from '../../lib/ir/nodes';
 import { checkWgMap } from '../../lib/ir/type-rules';
 import { INDEX, type MemRefType, type Pair, type TileType, vectorType, type WgMap } from '../../lib/ir/types';
 import { verifyKernel } from '../../lib/ir/verify-kernel';
+import { SIMULATORS } from '../support/devices';
 import { atEachStage } from '../support/stages';
 
 const SIDE = 16;
@@ -249,7 +250,7 @@ class Author {
   }
 }
 
-test('random kernels with random maps are right after every pass', async () => {
+test('random kernels with random maps are right after every pass, and on every tier', async () => {
   const property = fc.asyncProperty(fc.gen(), async (draw) => {
     const author = new Author((items) => items[draw(fc.nat, { max: items.length - 1 })]);
     const initial = author.memory.flat();
@@ -260,8 +261,10 @@ test('random kernels with random maps are right after every pass', async () => {
     const func = { name: 'random', parameterNames: ['memory'], body, location: UNKNOWN_LOCATION };
     verifyKernel(func);
 
-    for (const { stage, built } of atEachStage(new Kernel(func))) {
-      const memory = tensor(initial, { shape: [SIDE, SIDE], dtype: 'i32', device: 'cpu' });
+    const onCpu = atEachStage(new Kernel(func)).map((run) => ({ ...run, device: 'cpu' }));
+    const simulated = SIMULATORS.map((device) => ({ stage: device, built: new Kernel(func), device }));
+    for (const { stage, built, device } of [...onCpu, ...simulated]) {
+      const memory = tensor(initial, { shape: [SIDE, SIDE], dtype: 'i32', device });
       await built.launch({ grid: 1, subgroups: SUBGROUPS }, memory);
       expect({ stage, memory: [...(await memory.data())] }).toEqual({ stage, memory: author.memory.flat() });
     }

@@ -80,7 +80,5 @@ describe('memory that one subgroup writes and another reads', () => {
       x.storeTile(x.loadTile(x.initTile(data, [0, 0], [16, 16], { wgMap })), x.initTile(data, [8, 0], [16, 16]));
     },
   };
-  test('is read first on cpu', () => expectKernel([onDevice('cpu')], shifting));
-  // No barrier separates the load from the store, so the subgroups race.
-  test.failing('is read first on sim:bmg', () => expectKernel([onDevice('sim:bmg')], shifting));
+  test('is read first', () => expectKernel(allRunners(2), shifting));
 });

@@ -18,13 +18,23 @@ function longestLoop(assembly: string): string[] {
     .filter((line) => !/^L\d+:/.test(line));
 }
 
-/** Throws unless spirv-val accepts the module and the compiler builds it. */
-export function machineCode({ spirv, target, buildFlags, entryPoint }: CompiledKernel) {
+/** Throws unless spirv-val accepts the module. `use` gets its file, in a folder that lasts until it returns. */
+export function validate<Result>({ spirv }: CompiledKernel, use?: (module: string, folder: string) => Result) {
   const folder = mkdtempSync(join(tmpdir(), 'xetile-'));
   try {
     const module = join(folder, 'kernel.spv');
     writeFileSync(module, spirv);
     xeTool('spirv-val', [module]);
+    return use?.(module, folder);
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
+
+/** Throws unless the module is valid and the compiler builds it. */
+export function machineCode(compiled: CompiledKernel) {
+  const { target, buildFlags, entryPoint } = compiled;
+  return validate(compiled, (module, folder) => {
     const output = ['-out_dir', folder, '-output', 'built', '-output_no_suffix'];
     xeTool('ocloc', ['compile', '-spirv_input', '-file', module, '-device', target, '-options', buildFlags, ...output]);
     xeTool('ocloc', ['disasm', '-file', join(folder, 'built.bin'), '-device', target, '-dump', join(folder, 'isa')]);
@@ -43,7 +53,5 @@ export function machineCode({ spirv, target, buildFlags, entryPoint }: CompiledK
       prefetches: inLoop(/\)\s+null.*load_block2d/),
       sends: inLoop(/\bsend\./),
     };
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
+  })!;
 }

@@ -1,6 +1,7 @@
 // A kernel with its arguments, which runs on a device or in the JavaScript interpreter.
 import { type Index, type Kernel, kernel, type KernelBuilder, type Parameter, type Tensor } from '../../lib';
 import { coordinatesOf, countOf, type Dense, download, expectDense } from './dense';
+import { lacksF64 } from './devices';
 import { interpreter } from './interpreter';
 import { embed, place, type Placement } from './placement';
 
@@ -72,7 +73,9 @@ export async function expectKernel(
   expected = interpret(tested),
 ): Promise<void> {
   const built = buildKernel(tested);
+  const needsF64 = Object.values(tested.args).some((given) => typeof given === 'object' && given.dtype === 'f64');
   for (const { name: runner, device, launch } of runners) {
+    if (needsF64 && lacksF64(device)) continue;
     const placed = mapArguments<Untyped>(
       tested.args,
       (array) => place(array, device, array.placement),
