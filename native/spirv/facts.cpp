@@ -199,7 +199,8 @@ class Analysis {
       const Facts& one = facts_[branch.regions[0].yields[n]];
       const Facts& other = facts_[branch.regions[1].yields[n]];
       const bool sharesOrigin = one.origin == other.origin;
-      facts_[branch.results[n]] = {one.range.join(other.range), sharesOrigin ? one.blockLayout : BlockLayout::None,
+      const bool sharesLayout = sharesOrigin && one.blockLayout == other.blockLayout;
+      facts_[branch.results[n]] = {one.range.join(other.range), sharesLayout ? one.blockLayout : BlockLayout::None,
                                    one.row.join(other.row), one.column.join(other.column),
                                    sharesOrigin ? one.origin : nullptr};
     }

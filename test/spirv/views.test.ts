@@ -1,4 +1,4 @@
-// A transposed view keeps block IO only if its last two axes stay last.
+// A view keeps block IO only where its rules still hold.
 import { tensor } from '../../lib';
 import { mlirKernel, numbersOf } from '../support/mlir-kernel';
 
@@ -24,4 +24,21 @@ test.each([
   expect(await numbersOf(out)).toEqual(
     Array.from({ length: 256 }, (_, n) => matrix + (n >> 4) * row + (n % 16) * column),
   );
+});
+
+test('a memref from either of two branches gets block IO only if both allow it', async () => {
+  const [matrix, tile] = ['memref<?x?xf32>', '!xetile.tile<2x16xf32>'];
+  const kernel = mlirKernel(
+    `%wide: ${matrix}, %narrow: ${matrix}, %takesWide: i1, %out: memref<2x16xf32>`,
+    `%source = scf.if %takesWide -> ${matrix} { scf.yield %wide : ${matrix} } else { scf.yield %narrow : ${matrix} }
+    %from = xetile.init_tile %source[0, 0] : ${matrix} -> ${tile}
+    %values = xetile.load_tile %from : ${tile} -> vector<2x16xf32>
+    %to = xetile.init_tile %out[0, 0] : memref<2x16xf32> -> ${tile}
+    xetile.store_tile %values, %to : vector<2x16xf32>, ${tile}`,
+  );
+  const [wide, narrow, out] = [16, 3, 16].map((width) =>
+    tensor(Array(2 * width).fill(width), { shape: [2, width], device: 'sim:bmg' }),
+  );
+  await kernel.launch({ grid: 1 }, wide, narrow, false, out);
+  expect(await numbersOf(out)).toEqual(Array.from({ length: 32 }, (_, n) => (n % 16 < 3 ? 3 : 0)));
 });
