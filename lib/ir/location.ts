@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { inOriginalSource } from './source-map';
 
 /** A place in the user's source. Lines and columns count from 1. */
 export interface SourcePosition {
@@ -33,7 +34,8 @@ export function callerOutside(folders: readonly string[]): Location {
       const file = place.startsWith('file:') ? fileURLToPath(place) : place;
       if (file.includes(`${sep}node_modules${sep}`) || folders.some((folder) => file.startsWith(folder + sep)))
         continue;
-      return { file, line: Number(line), column: Number(column), lineText: readLine(file, Number(line)) };
+      const position = inOriginalSource({ file, line: Number(line), column: Number(column) });
+      return { ...position, lineText: readLine(position.file, position.line) };
     }
     return undefined;
   };
