@@ -51,7 +51,7 @@ export class Builder {
 
   add<Name extends OpName>(name: Name, operands: LooseOperands<Name>, parts: OpParts<Name> = {}): readonly Value[] {
     const { attributes = {}, type, regions = [] } = parts;
-    return this.addGeneric({ name, operands, attributes, regions } as OpDraft, type && [type]);
+    return this.addGeneric({ name, operands, attributes, regions }, type && [type]);
   }
 
   /** `add`, for an op with one result. */

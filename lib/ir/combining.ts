@@ -23,8 +23,12 @@ export function checkKind(kind: CombiningKind | AtomicKind, element: ElementType
   return `${kind} combines ${isFloat(element) ? 'integers' : 'floats'}, but the elements are ${formatElement(element)}`;
 }
 
+type Bitwise = 'and' | 'or' | 'xor';
+type CombiningOp =
+  `arith.${`${'add' | 'mul'}${'f' | 'i'}` | `${Bitwise}i` | Exclude<CombiningKind, 'add' | 'mul' | Bitwise>}`;
+
 /** The `arith` op that combines two numbers in this way. */
-export function combiningOp(kind: CombiningKind, element: ElementType) {
+export function combiningOp(kind: CombiningKind, element: ElementType): CombiningOp {
   if (kind === 'add' || kind === 'mul') return `arith.${kind}${isFloat(element) ? 'f' : 'i'}` as const;
   return kind === 'and' || kind === 'or' || kind === 'xor' ? (`arith.${kind}i` as const) : (`arith.${kind}` as const);
 }

@@ -55,13 +55,15 @@ export const EXTENTS = { kind: 'extents', required: true } as const;
 export const TEXT = { kind: 'text', required: true } as const;
 export const WG_MAP = { kind: 'wgMap', required: false } as const;
 
-export function choice<const Choices extends readonly string[]>(
-  choices: Choices,
-): { kind: 'choice'; required: true; choices: Choices } {
+export type Choice<Choices extends readonly string[]> = { kind: 'choice'; required: true; choices: Choices };
+
+export function choice<const Choices extends readonly string[]>(choices: Choices): Choice<Choices> {
   return { kind: 'choice', required: true, choices };
 }
 
-export function omittable<Spec extends AttributeSpec>(spec: Spec): Omit<Spec, 'required'> & { required: false } {
+export type Omittable<Spec> = Omit<Spec, 'required'> & { required: false };
+
+export function omittable<Spec extends AttributeSpec>(spec: Spec): Omittable<Spec> {
   return { ...spec, required: false };
 }
 
@@ -69,8 +71,8 @@ type OperandSpecs = Readonly<Record<string, OperandSpec>>;
 type AttributeSpecs = Readonly<Record<string, AttributeSpec>>;
 
 type OperandValue<Spec extends OperandSpec> = Value<Extract<Type, { kind: Spec['constraint']['kinds'][number] }>>;
-type AttributeValue<Spec extends AttributeSpec> = Spec extends { choices: readonly (infer Choice)[] }
-  ? Choice
+type AttributeValue<Spec extends AttributeSpec> = Spec extends { choices: readonly (infer Item)[] }
+  ? Item
   : AttributeValues[Spec['kind']];
 
 export type OperandsOf<Specs extends OperandSpecs> = {
@@ -125,8 +127,19 @@ export interface OpDefinition<Operands extends OperandSpecs, Attributes extends 
   readonly ties?: (op: Self) => readonly (readonly (Value | undefined)[])[];
 }
 
+/** For an op without operands, or without attributes. */
+// eslint-disable-next-line @typescript-eslint/no-generated-empty-object-type -- It must have no keys to map over.
+export type None = Record<never, never>;
+
+/** What `defineOp` gives. */
+export type Defined<Operands extends OperandSpecs, Attributes extends AttributeSpecs = None> = OpDefinition<
+  Operands,
+  Attributes,
+  OpOf<Operands, Attributes>
+>;
+
 export function defineOp<const Operands extends OperandSpecs, const Attributes extends AttributeSpecs>(
   definition: OpDefinition<Operands, Attributes, OpOf<Operands, Attributes>>,
-): OpDefinition<Operands, Attributes, OpOf<Operands, Attributes>> {
+): Defined<Operands, Attributes> {
   return definition;
 }

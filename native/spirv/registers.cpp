@@ -15,10 +15,11 @@ class Liveness {
 
   void visit(const Block& block) {
     for (const ValueId value : block.yields) use(value);
-    for (auto op = block.ops.rbegin(); op != block.ops.rend(); ++op) {
-      for (const ValueId value : op->results) define(value);
-      for (const Block& region : op->regions) visit(region);
-      for (const auto& group : op->operands) {
+    for (size_t position = block.ops.size(); position-- > 0;) {
+      const Op& op = block.ops[position];
+      for (const ValueId value : op.results) define(value);
+      for (const Block& region : op.regions) visit(region);
+      for (const auto& group : op.operands) {
         for (const ValueId value : group) use(value);
       }
     }

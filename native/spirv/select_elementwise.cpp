@@ -40,8 +40,8 @@ void Emitter::selectConstant(const Op& op) {
 }
 
 void Emitter::selectElementwise(const Op& op) {
-  std::vector<ValueId> operands;
-  for (const auto& group : op.operands) operands.push_back(group[0]);
+  std::vector<ValueId> operands(op.operands.size());
+  for (size_t group = 0; group < operands.size(); ++group) operands[group] = op.operand(group);
   const Type& type = typeOf(op.result());
   if (typeOf(operands[0]) == Type{} && (hasRange(op.code) || op.code == Opcode::ArithCmpi)) {
     const Index lhs = get<Index>(operands[0]);

@@ -1,7 +1,7 @@
 // Maps never change what is computed.
 import type { WgMap } from '../../lib';
 import { dense, filled, smallIntegers } from '../support/dense';
-import { expectKernel, type KernelCase, onDevice, type Untyped } from '../support/kernel-case';
+import { expectKernel, type KernelCase, type Untyped } from '../support/kernel-case';
 import { allRunners } from '../support/runners';
 
 const MAPS: (WgMap & { kind: string })[] = [

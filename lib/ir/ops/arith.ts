@@ -2,9 +2,19 @@ import { BOOLEANS, FIXED_INTEGRAL, FLOATING, INTEGRAL, SCALAR_OR_VECTOR } from '
 import { ELEMENTS, type ElementType } from '../elements';
 import { formatType } from '../format';
 import { checkLiteral } from '../literals';
-import { choice, defineOp, LITERALS, one, WG_MAP } from '../op-definition';
+import { choice, defineOp, LITERALS, one, WG_MAP, type Choice, type Defined } from '../op-definition';
 import { elementCount, shapeOf } from '../types';
-import { binary, booleansLike, cast, type CastRule, checkAlike, ELEMENTWISE, type Numeric, unary } from './elementwise';
+import {
+  binary,
+  booleansLike,
+  cast,
+  type CastRule,
+  checkAlike,
+  ELEMENTWISE,
+  type Numeric,
+  type NumericOperands,
+  unary,
+} from './elementwise';
 import { checkSameShape, resultType } from './rules';
 
 export const INTEGER_PREDICATES = ['eq', 'ne', 'slt', 'sle', 'sgt', 'sge', 'ult', 'ule', 'ugt', 'uge'] as const;
@@ -18,7 +28,7 @@ const comparison = <Element extends ElementType, const Predicates extends readon
   types: Numeric<Element>,
   predicates: Predicates,
   summary: string,
-) =>
+): Defined<NumericOperands<'lhs' | 'rhs', Element>, { predicate: Choice<Predicates>; map: typeof WG_MAP }> =>
   defineOp({
     opcode,
     summary,

@@ -3,13 +3,22 @@ import type { Constraint } from '../constraints';
 import type { ElementType } from '../elements';
 import { formatElement, formatTypes, sameType } from '../format';
 import { typesOf, type Value } from '../nodes';
-import { type Complaint, defineOp, one, WG_MAP } from '../op-definition';
+import { type Complaint, defineOp, one, WG_MAP, type Defined, type OperandSpec } from '../op-definition';
 import { type NumericType, withElement } from '../types';
 import { checkSameShape, resultType } from './rules';
 
 export type Numeric<Element extends ElementType = ElementType> = Constraint<'scalar' | 'vector', Element>;
 
 export const ELEMENTWISE = { attributes: { map: WG_MAP }, isElementwise: true } as const;
+
+export type NumericOperands<Names extends string, Element extends ElementType> = Record<
+  Names,
+  OperandSpec<'one', 'scalar' | 'vector', Element>
+>;
+type Elementwise<Names extends string, Element extends ElementType> = Defined<
+  NumericOperands<Names, Element>,
+  typeof ELEMENTWISE.attributes
+>;
 
 export function checkAlike(first: Value, ...rest: Value[]): Complaint {
   if (rest.every(({ type }) => sameType(type, first.type))) return undefined;
@@ -24,7 +33,7 @@ export const unary = <Element extends ElementType>(
   types: Numeric<Element>,
   summary: string,
   results = sameAs,
-) =>
+): Elementwise<'operand', Element> =>
   defineOp({
     ...ELEMENTWISE,
     opcode,
@@ -38,7 +47,7 @@ export const binary = <Element extends ElementType>(
   types: Numeric<Element>,
   summary: string,
   results = sameAs,
-) =>
+): Elementwise<'lhs' | 'rhs', Element> =>
   defineOp({
     ...ELEMENTWISE,
     opcode,
@@ -48,7 +57,11 @@ export const binary = <Element extends ElementType>(
     verify: ({ operands }) => checkAlike(operands.lhs, operands.rhs),
   });
 
-export const ternary = <Element extends ElementType>(opcode: number, types: Numeric<Element>, summary: string) =>
+export const ternary = <Element extends ElementType>(
+  opcode: number,
+  types: Numeric<Element>,
+  summary: string,
+): Elementwise<'a' | 'b' | 'c', Element> =>
   defineOp({
     ...ELEMENTWISE,
     opcode,
@@ -69,7 +82,7 @@ export const cast = <From extends ElementType>(
   to: Numeric,
   summary: string,
   rule?: CastRule,
-) =>
+): Elementwise<'operand', From> =>
   defineOp({
     ...ELEMENTWISE,
     opcode,

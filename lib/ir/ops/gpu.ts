@@ -1,6 +1,15 @@
 // Where a subgroup is, and how subgroups wait for each other.
 import { BARRIER, INTEGER_SCALAR } from '../constraints';
-import { choice, defineOp, INTEGER, one } from '../op-definition';
+import {
+  choice,
+  defineOp,
+  INTEGER,
+  one,
+  type Choice,
+  type Defined,
+  type None,
+  type OperandSpec,
+} from '../op-definition';
 import { INDEX, NBARRIER } from '../types';
 
 export const DIMENSIONS = ['x', 'y', 'z'] as const;
@@ -8,10 +17,10 @@ export const DIMENSIONS = ['x', 'y', 'z'] as const;
 export const tellsSubgroupsApart = ({ name }: { readonly name: string }): boolean =>
   ['gpu.subgroup_id', 'gpu.thread_id', 'gpu.global_id', 'gpu.block_dim'].includes(name);
 
-const alongAxis = (opcode: number, summary: string) =>
+const alongAxis = (opcode: number, summary: string): Defined<None, { dimension: Choice<typeof DIMENSIONS> }> =>
   defineOp({ opcode, summary, operands: {}, attributes: { dimension: choice(DIMENSIONS) }, results: () => [INDEX] });
 
-const onBarrier = (opcode: number, summary: string) =>
+const onBarrier = (opcode: number, summary: string): Defined<{ barrier: OperandSpec<'one', 'nbarrier'> }> =>
   defineOp({
     opcode,
     summary,

@@ -1,7 +1,20 @@
 // The ops that only host functions run.
 import { ANY_MEMREF, ANY_TYPE, INDEX_SCALAR, MEMREF, SCALAR_OR_VECTOR } from '../constraints';
 import { formatType } from '../format';
-import { choice, type Complaint, defineOp, many, omittable, one, optional, TEXT } from '../op-definition';
+import {
+  choice,
+  type Complaint,
+  defineOp,
+  many,
+  omittable,
+  one,
+  optional,
+  TEXT,
+  type Choice,
+  type Defined,
+  type Omittable,
+  type OperandSpec,
+} from '../op-definition';
 import type { MemRefType, UnrankedType } from '../types';
 import { checkAllocation } from './memref';
 import { checkSameElement, resultType } from './rules';
@@ -18,7 +31,12 @@ function checkCopy(source: MemRefType | UnrankedType, destination: MemRefType | 
   return `the source and the destination must have one shape, but they are ${formatType(source)} and ${formatType(destination)}`;
 }
 
-const allocation = (opcode: number, summary: string) =>
+type MemRefOperands<Names extends string> = Record<Names, OperandSpec<'one', 'memref' | 'unranked'>>;
+
+const allocation = (
+  opcode: number,
+  summary: string,
+): Defined<{ sizes: OperandSpec<'many', 'scalar'> }, { sharing: Omittable<Choice<readonly ['host_shared']>> }> =>
   defineOp({
     opcode,
     summary,
@@ -30,7 +48,7 @@ const allocation = (opcode: number, summary: string) =>
     verify: (op) => checkAllocation(resultType(op) as MemRefType, op.operands.sizes),
   });
 
-const release = (opcode: number, stage: 'host' | 'lowered', summary: string) =>
+const release = (opcode: number, stage: 'host' | 'lowered', summary: string): Defined<MemRefOperands<'memref'>> =>
   defineOp({
     opcode,
     summary,
@@ -41,7 +59,7 @@ const release = (opcode: number, stage: 'host' | 'lowered', summary: string) =>
     effect: 'write',
   });
 
-const copy = (opcode: number, summary: string) =>
+const copy = (opcode: number, summary: string): Defined<MemRefOperands<'source' | 'destination'>> =>
   defineOp({
     opcode,
     summary,

@@ -32,11 +32,9 @@ function isObservable(op: Op, isConstant: (value: Value) => boolean): boolean {
 const carriesSeparately = (op: Op): op is Op<'scf.for' | 'scf.if'> => op.name === 'scf.for' || op.name === 'scf.if';
 
 /** From each op and value to those that it cannot do without. */
-function dependenciesOf(
-  block: Block,
-  parent: Op | undefined,
-  needs = new Map<Op | Value, (Op | Value | undefined)[]>(),
-) {
+type Needs = Map<Op | Value, (Op | Value | undefined)[]>;
+
+function dependenciesOf(block: Block, parent: Op | undefined, needs: Needs = new Map()): Needs {
   for (const op of block.ops) {
     const carried = carriesSeparately(op) ? (definitionOf(op.name).ties?.(op) ?? []) : [];
     const inputs = op.name === 'scf.for' ? [op.operands.lower, op.operands.upper, op.operands.step] : operandsOf(op);

@@ -100,7 +100,7 @@ void packStrip(Rows a, int64_t rows, int64_t depth, std::byte* strip) {
 /// `out = in + strip · panel` for one register block.
 template <class Sums, int Height, int Width>
 void multiplyBlock(const std::byte* strip, const std::byte* panel, int64_t words, Rows in, Rows out) {
-  using Word = typename Sums::Word;
+  using Word = Sums::Word;
   Vector<Word> sums[Height][Width] = {};
 
 #pragma GCC unroll 4
@@ -139,9 +139,7 @@ BlockFunction blockFor(int64_t height, int64_t width) {
   return multiplyBlock<Sums, Height, Width>;
 }
 
-Rows offsetBy(Rows rows, int64_t row, int64_t bytes) {
-  return {rows.data == nullptr ? nullptr : rows.data + row * rows.pitch + bytes, rows.pitch};
-}
+Rows offsetBy(Rows rows, int64_t row, int64_t bytes) { return {rows.data + row * rows.pitch + bytes, rows.pitch}; }
 
 void copyRows(Rows from, Rows to, int64_t rows, int64_t bytes) {
   for (int64_t row = 0; row < rows; ++row)
@@ -169,7 +167,7 @@ void prefetchRows(Rows from, int64_t rows, int64_t bytes) {
 /// A strip of A stays in the first-level cache while the panels of B stream past it from the second.
 template <class Source>
 void multiply(const Pass& pass) {
-  using Sums = typename Source::Sums;
+  using Sums = Source::Sums;
   alignas(kCacheLine) std::byte strip[kStripRows * kStripPitch];
   const int64_t words = ceilDiv(pass.depth, Sums::kElementsPerWord);
   const int64_t rowBytes = pass.depth * Source::kElementBytes;
@@ -184,7 +182,7 @@ void multiply(const Pass& pass) {
     const std::byte* panel = pass.packedB;
     for (int64_t column = 0, fetched = 0; column < pass.columns; column += kPanelColumns, fetched += prefetchBytes) {
       const int64_t columns = least(kPanelColumns, pass.columns - column);
-      const Rows in = offsetBy(pass.in, row, column * kWordBytes);
+      const Rows in = pass.in.data == nullptr ? Rows{} : offsetBy(pass.in, row, column * kWordBytes);
       const Rows out = offsetBy(pass.out, row, column * kWordBytes);
       // The next strip arrives a share at a time, behind the arithmetic.
       if (nextRows > 0 && fetched < rowBytes) {
