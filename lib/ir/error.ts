@@ -20,6 +20,7 @@ export type ErrorCode =
   | 'NO_DEVICE'
   | 'BUILD_FAILED'
   | 'DEVICE_LOST'
+  | 'DEVICE_TIMEOUT'
   | 'DRIVER_ERROR'
   | 'CANCELLED'
   | 'ADDON_UNAVAILABLE'

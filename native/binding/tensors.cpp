@@ -23,7 +23,7 @@ Napi::Value fill(const Napi::CallbackInfo& info) {
   if (!destination.memory()->isOnHost() || reinterpret_cast<uintptr_t>(bytes.data()) % byteSize(layout.element) != 0) {
     fail(code::kInvalidArgument, "Only aligned bytes can be copied, and only into host memory.");
   }
-  runtime::transfer(View(borrowHostMemory(bytes), layout), destination);
+  runtime::transfer(View(borrowHostMemory(bytes), layout), destination, nullptr, {});
   return info.Env().Undefined();
 }
 
@@ -31,10 +31,12 @@ Napi::Promise enqueueTransfer(const Napi::CallbackInfo& info, const View& source
                               Napi::Object result = {}) {
   if (source.layout().shape != destination.layout().shape)
     fail(code::kShapeMismatch, "A copy needs tensors of one shape.");
-  const auto task = [source, destination](const Cancellation& /*cancellation*/) {
-    runtime::transfer(source, destination);
+  DeviceHandle& handle = DeviceHandle::from(info[0]);
+  const auto task = [source, destination, executor = handle.device().executor()](const Cancellation& cancellation) {
+    runtime::transfer(source, destination, executor, cancellation);
+    if (executor != nullptr) executor->finish(cancellation);
   };
-  return DeviceHandle::from(info[0]).enqueue(info.Env(), task, result);
+  return handle.enqueue(info.Env(), task, result);
 }
 
 Napi::Value copy(const Napi::CallbackInfo& info) { return enqueueTransfer(info, toView(info[1]), toView(info[2])); }

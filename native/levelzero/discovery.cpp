@@ -47,25 +47,11 @@ std::optional<uint32_t> findComputeOrdinal(ze::DeviceHandle device) {
   return std::nullopt;
 }
 
-uint32_t askDriverVersion(ze::DriverHandle driver) {
+std::string askDriverVersion(ze::DriverHandle driver) {
   ze::DriverProperties properties;
   loader().zeDriverGetProperties(driver, &properties);
-  return properties.driverVersion;
-}
-
-uint32_t askMinSubgroupSize(ze::DeviceHandle device) {
-  ze::DeviceComputeProperties properties;
-  loader().zeDeviceGetComputeProperties(device, &properties);
-  const std::span sizes(properties.subGroupSizes,
-                        std::min<size_t>(properties.numSubGroupSizes, std::size(properties.subGroupSizes)));
-  return sizes.empty() ? 0 : std::ranges::min(sizes);
-}
-
-bool askHasDpas(ze::DeviceHandle device) {
-  ze::intel::DotProductProperties dotProduct;
-  ze::DeviceModuleProperties properties{.pNext = &dotProduct};
-  loader().zeDeviceGetModuleProperties(device, &properties);
-  return (dotProduct.flags & ze::intel::DotProductProperties::kDpas) != 0;
+  const uint32_t word = properties.driverVersion;
+  return concat(word >> 24, ".", word >> 16 & 0xff, ".", word & 0xffff);
 }
 
 /// Nothing if the device is not a GPU that runs kernels.
@@ -81,17 +67,28 @@ std::optional<Device> examine(ze::DriverHandle driver, ze::DeviceHandle device) 
   const std::optional<uint32_t> ordinal = findComputeOrdinal(device);
   if (!ordinal) return std::nullopt;
 
-  const GpuInfo info{
-      .name = std::string(properties.name, std::ranges::find(properties.name, '\0')),
-      .vendorId = properties.vendorId,
-      .deviceId = properties.deviceId,
-      .ipVersion = ip.ipVersion,
-      .driverVersion = askDriverVersion(driver),
-      .minSubgroupSize = askMinSubgroupSize(device),
-      .hasBlockIo = (blockArray.flags & kBlockIo) == kBlockIo,
-      .hasDpas = askHasDpas(device),
-      .maxAllocationBytes = properties.maxMemAllocSize,
-  };
+  ze::DeviceComputeProperties compute;
+  loader().zeDeviceGetComputeProperties(device, &compute);
+  ze::intel::DotProductProperties dotProduct;
+  ze::DeviceModuleProperties module{.pNext = &dotProduct};
+  loader().zeDeviceGetModuleProperties(device, &module);
+
+  GpuInfo info;
+  info.name = std::string(properties.name, std::ranges::find(properties.name, '\0'));
+  info.vendorId = properties.vendorId;
+  info.deviceId = properties.deviceId;
+  info.ipVersion = ip.ipVersion;
+  info.driverVersion = askDriverVersion(driver);
+  info.subgroupSizes.assign(compute.subGroupSizes, compute.subGroupSizes + std::min(compute.numSubGroupSizes, 8U));
+  std::ranges::sort(info.subgroupSizes);
+  info.hasBlockIo = (blockArray.flags & kBlockIo) == kBlockIo;
+  info.hasDpas = (dotProduct.flags & ze::intel::DotProductProperties::kDpas) != 0;
+  info.hasF16 = (module.flags & 1) != 0;
+  info.hasF64 = (module.flags & 2) != 0;
+  info.slmBytes = compute.maxSharedLocalMemory;
+  info.maxGroupSize = compute.maxTotalGroupSize;
+  info.spirvVersion = module.spirvVersionSupported;
+  info.maxAllocationBytes = properties.maxMemAllocSize;
   return Device{driver, device, *ordinal, info};
 }
 

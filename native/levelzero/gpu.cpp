@@ -17,6 +17,11 @@ class Gpu final : public spirv::Executor {
   std::unique_ptr<spirv::LoadedKernel> load(const spirv::Binary& binary) override {
     return buildKernel(context_, binary);
   }
+  void copy(const spirv::Copy& copy, const Cancellation& /*cancellation*/) override {
+    std::vector<std::byte> bytes(copy.size);
+    copy.from.memory->read(copy.from.byteOffset, bytes);
+    copy.to.memory->write(copy.to.byteOffset, bytes);
+  }
 
  private:
   std::shared_ptr<Context> context_;

@@ -21,6 +21,8 @@ class Device {
  public:
   virtual ~Device() = default;
   virtual std::shared_ptr<Memory> allocate(size_t size) = 0;
+  /// Null for the CPU.
+  virtual spirv::Executor* executor() { return nullptr; }
   /// Blocks until a validated launch is done. Only the device's queue calls this.
   virtual void run(const std::shared_ptr<Kernel>& kernel, const Launch& launch, const Cancellation& cancellation) = 0;
 };

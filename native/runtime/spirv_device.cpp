@@ -13,6 +13,7 @@ class SpirvDevice final : public Device {
       : executor_(std::move(executor)), target_(std::move(target)) {}
 
   std::shared_ptr<Memory> allocate(size_t size) override { return executor_->allocate(size); }
+  spirv::Executor* executor() override { return executor_.get(); }
 
   void run(const std::shared_ptr<Kernel>& kernel, const Launch& launch, const Cancellation& cancellation) override {
     if (launch.workgroupCount() == 0) return;
@@ -20,6 +21,7 @@ class SpirvDevice final : public Device {
     try {
       module.loaded->run(spirv::dispatchOf(kernel->program, launch, module.specialization, target_.subgroupSize),
                          cancellation);
+      executor_->finish(cancellation);
     } catch (Error& error) {
       const auto after = module.opsByWord.upper_bound(error.word.value_or(0));
       if (after != module.opsByWord.begin()) error.op = std::prev(after)->second;

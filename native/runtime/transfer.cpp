@@ -5,7 +5,12 @@
 namespace xetile::runtime {
 namespace {
 
-std::span<std::byte> bytesOf(const View& view) { return {view.data(), view.layout().spanBytes()}; }
+/// Between two views with the same element and strides.
+spirv::Copy copyOf(const View& source, const View& destination) {
+  return {{source.memory(), source.layout().offsetBytes()},
+          {destination.memory(), destination.layout().offsetBytes()},
+          source.layout().spanBytes()};
+}
 
 /// Host memory that the tensor's elements would lie in as they do on the device.
 View mirrorOf(const View& view) {
@@ -14,9 +19,10 @@ View mirrorOf(const View& view) {
   return {allocateHostMemory(layout.spanBytes()), layout};
 }
 
-View download(const View& view) {
+View download(const View& view, spirv::Executor& executor, const Cancellation& cancellation) {
   const View mirror = mirrorOf(view);
-  view.memory()->read(view.layout().offsetBytes(), bytesOf(mirror));
+  executor.copy(copyOf(view, mirror), cancellation);
+  executor.finish(cancellation);
   return mirror;
 }
 
@@ -26,24 +32,24 @@ bool hasGaps(const Layout& layout) {
 
 }  // namespace
 
-void transfer(const View& source, const View& destination) {
+void transfer(const View& source, const View& destination, spirv::Executor* executor,
+              const Cancellation& cancellation) {
   const Layout& from = source.layout();
   const Layout& to = destination.layout();
   if (to.isEmpty()) return;
-  const bool isVerbatim = from.element == to.element && from.strides == to.strides && !hasGaps(to);
+  const bool isFromHost = source.memory()->isOnHost();
+  const bool isToHost = destination.memory()->isOnHost();
+  if (isFromHost && isToHost) return cpu::convertTensor(source, destination);
 
-  if (!source.memory()->isOnHost()) {
-    if (isVerbatim && destination.memory()->isOnHost())
-      return source.memory()->read(from.offsetBytes(), bytesOf(destination));
-    return transfer(download(source), destination);
-  }
-  if (destination.memory()->isOnHost()) return cpu::convertTensor(source, destination);
-  if (isVerbatim) return destination.memory()->write(to.offsetBytes(), bytesOf(source));
+  const bool isVerbatim = from.element == to.element && from.strides == to.strides && !hasGaps(to);
+  if (isVerbatim && source.memory() != destination.memory())
+    return executor->copy(copyOf(source, destination), cancellation);
+  if (!isFromHost) return transfer(download(source, *executor, cancellation), destination, executor, cancellation);
 
   // What lies between the elements goes back as it came.
-  const View mirror = hasGaps(to) ? download(destination) : mirrorOf(destination);
+  const View mirror = hasGaps(to) ? download(destination, *executor, cancellation) : mirrorOf(destination);
   cpu::convertTensor(source, mirror);
-  destination.memory()->write(to.offsetBytes(), bytesOf(mirror));
+  executor->copy(copyOf(mirror, destination), cancellation);
 }
 
 }  // namespace xetile::runtime

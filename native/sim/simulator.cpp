@@ -48,6 +48,7 @@ class SimulatedKernel final : public spirv::LoadedKernel {
 
   void run(const spirv::Dispatch& dispatch, const Cancellation& cancellation) override {
     check(dispatch);
+    const auto start = std::chrono::steady_clock::now();
     const Extent& groups = dispatch.groupCount;
     ThreadPool& pool = ThreadPool::shared();
     std::vector<std::unique_ptr<Workgroup>> workgroupOfThread(pool.size());
@@ -58,6 +59,7 @@ class SimulatedKernel final : public spirv::LoadedKernel {
       workgroup->run({static_cast<uint32_t>(group % groups[0]), static_cast<uint32_t>(group / groups[0] % groups[1]),
                       static_cast<uint32_t>(group / groups[0] / groups[1])});
     });
+    if (dispatch.kernelTime) *dispatch.kernelTime += std::chrono::steady_clock::now() - start;
   }
 
  private:

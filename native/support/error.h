@@ -21,6 +21,7 @@ inline constexpr const char* kOutOfMemory = "OUT_OF_MEMORY";
 inline constexpr const char* kNoDevice = "NO_DEVICE";
 inline constexpr const char* kBuildFailed = "BUILD_FAILED";
 inline constexpr const char* kDeviceLost = "DEVICE_LOST";
+inline constexpr const char* kDeviceTimeout = "DEVICE_TIMEOUT";
 inline constexpr const char* kDriverError = "DRIVER_ERROR";
 inline constexpr const char* kCancelled = "CANCELLED";
 inline constexpr const char* kInternal = "INTERNAL";

@@ -21,7 +21,7 @@ describeWith(['driverLibraries', 'spirv-as', 'spirv-val'])("Intel's driver", () 
             name: expect.stringMatching(/^Intel\(R\) Graphics \[0x\w{4}\]$/),
             vendorId: 0x8086,
             // The major, the minor and the build of libze_intel_gpu.so.1.3.24595.
-            driverVersion: (1 << 24) | (3 << 16) | 24595,
+            driverVersion: '1.3.24595',
             minSubgroupSize: subgroupSize,
             hasBlockIo: false,
           },

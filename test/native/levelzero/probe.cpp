@@ -36,9 +36,9 @@ std::string list(const Items& items, const Format& format) {
 
 std::string describe(const levelzero::GpuInfo& gpu) {
   return concat(std::boolalpha, R"({"name":)", quote(gpu.name), R"(,"vendorId":)", gpu.vendorId, R"(,"deviceId":)",
-                gpu.deviceId, R"(,"ipVersion":)", gpu.ipVersion, R"(,"driverVersion":)", gpu.driverVersion,
-                R"(,"minSubgroupSize":)", gpu.minSubgroupSize, R"(,"hasBlockIo":)", gpu.hasBlockIo, R"(,"hasDpas":)",
-                gpu.hasDpas, R"(,"maxAllocationBytes":)", gpu.maxAllocationBytes, "}");
+                gpu.deviceId, R"(,"ipVersion":)", gpu.ipVersion, R"(,"driverVersion":)", quote(gpu.driverVersion),
+                R"(,"minSubgroupSize":)", gpu.subgroupSizes.front(), R"(,"hasBlockIo":)", gpu.hasBlockIo,
+                R"(,"hasDpas":)", gpu.hasDpas, R"(,"maxAllocationBytes":)", gpu.maxAllocationBytes, "}");
 }
 
 std::string discover(const std::string& root) {

@@ -83,6 +83,8 @@ void getComputeProperties(ze::DeviceHandle, ze::DeviceComputeProperties* propert
 void getModuleProperties(ze::DeviceHandle, ze::DeviceModuleProperties* properties) {
   using ze::intel::DotProductProperties;
   constexpr uint32_t kDp4a = 0x1;
+  properties->spirvVersionSupported = 0x10004;
+  properties->flags = pose().target.hasF64 ? 3 : 1;
   if (auto* dotProduct = findChained<DotProductProperties>(properties->pNext)) {
     dotProduct->flags = kDp4a | (pose().target.hasDpas ? DotProductProperties::kDpas : 0);
   }
