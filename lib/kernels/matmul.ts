@@ -8,8 +8,10 @@ import { type CompileOptions, Kernel } from '../runtime/kernel';
 import { checkTensor, Tensor } from '../runtime/tensor';
 import { threadCount } from '../runtime/threads';
 import { getTarget, type TargetName } from '../target/targets';
-import { buildMatmul, type MatmulVariant, type Orientation, sumTypeOf } from './matmul-kernel';
-import { cpuTiling, gpuTiling, type Problem } from './matmul-tiling';
+import { gpuTiling } from './gpu-tiling';
+import { buildMatmul, type MatmulVariant } from './matmul-kernel';
+import { cpuTiling, type Problem } from './matmul-tiling';
+import { type Orientation, sumTypeOf } from './product-loop';
 
 export const MATMUL_DTYPES = ['f32', 'f16', 'bf16', 'i8', 'u8'] as const;
 

@@ -1,40 +1,30 @@
 import { inspect } from 'node:util';
 import { checkCount, checkCounts, checkOptions } from '../ir/arguments';
 import { writtenParameters } from '../ir/effects';
-import { ELEMENTS } from '../ir/elements';
 import { at, invalidArgument, XeTileError } from '../ir/error';
 import { allOps, type Func } from '../ir/nodes';
-import { elementCount, type MemRefType, type Shape, stridesOf } from '../ir/types';
+import { elementCount } from '../ir/types';
 import { mappedSubgroups } from '../ir/wg-maps';
 import { printKernel } from '../mlir';
 import { encode } from '../oplist/encode';
 import { lowerForCpu, lowerForGpu } from '../passes/pipeline';
 import { getTarget, type TargetName } from '../target/targets';
-import { type KernelHandle, type LocateOp, native, type NativeLayout } from './addon';
+import { type KernelHandle, type LocateOp, native } from './addon';
+import { compileKernel, type CompileOptions } from './compile';
 import type { CompiledKernel } from './compiled-kernel';
 import type { Device } from './device';
 import { getDevice } from './devices';
-import { addressSources, argumentChecker, type CheckedArgument, type LaunchArgument } from './launch-arguments';
-import { denseStrides } from './layout';
+import { argumentChecker, type CheckedArgument, type LaunchArgument } from './launch-arguments';
 import { type Outcome, succeeded, track } from './storage';
 import { Tensor } from './tensor';
 
-export type { LaunchArgument };
+export type { CompileOptions, LaunchArgument };
 
 export interface LaunchOptions {
   /** Workgroups along x, y and z. Axes that are left out have one. */
   readonly grid: number | readonly number[];
   /** In each workgroup: a count, or `[x, y, z]`. The count follows from the kernel's `wg_map`s, and else defaults to 1. */
   readonly subgroups?: number | readonly number[];
-}
-
-export interface CompileOptions {
-  readonly subgroups?: number | readonly number[];
-  /**
-   * By parameter name, a typical argument: the shape of a dense tensor, or an index. The code relies on the alignment
-   * that these have, never on their sizes. By default a tensor is taken to suit block IO, and an index to be anything.
-   */
-  readonly like?: Readonly<Record<string, readonly number[] | number>>;
 }
 
 type Axes = readonly [x: number, y: number, z: number];
@@ -52,19 +42,6 @@ interface NativeProgram {
   readonly locate: LocateOp;
   /** Its values are the workgroup's, so one run does the work of all subgroups. */
   readonly runsWhole: boolean;
-}
-
-/** A dynamic size that meets every rule of block IO. */
-const TYPICAL_SIZE = 64;
-
-function exampleLayout(type: MemRefType, given: Shape | undefined): NativeLayout {
-  const shape = given ?? type.shape.map((size) => (size === '?' ? TYPICAL_SIZE : size));
-  const declared = stridesOf(type);
-  const swapLastTwo = (items: Shape): Shape => [...items.slice(0, -2), ...items.slice(-2).reverse()];
-  const isColumnMajor = declared.at(-2) === 1 && declared.at(-1) !== 1;
-  const dense = isColumnMajor ? swapLastTwo(denseStrides(swapLastTwo(shape))) : denseStrides(shape);
-  const strides = dense.map((stride, axis) => (typeof declared[axis] === 'number' ? declared[axis] : stride));
-  return { element: ELEMENTS[type.element].code, offset: 0, shape, strides };
 }
 
 /** A verified XeTile program. Make one with `kernel()`. */
@@ -133,33 +110,7 @@ export class Kernel<Arguments extends readonly LaunchArgument[] = LaunchArgument
   compile(targetName: TargetName, options: CompileOptions = {}): CompiledKernel {
     const target = getTarget(targetName);
     checkOptions('compile', options, ['subgroups', 'like']);
-    const { parameterNames, body } = this.#func;
-    checkOptions("compile's `like`", options.like ?? {}, parameterNames);
-    const like = new Map(Object.entries(options.like ?? {}));
-    // Of the scalars that make up an address, the first is its base unless `like` gives it as a number.
-    const bases = addressSources(this.#func).unanchored.map((sources) =>
-      sources.find((position) => !like.has(at(parameterNames, position))),
-    );
-    const addresses = new Set(bases);
-    const examples = body.arguments.map(({ type }, position) => {
-      const name = at(parameterNames, position);
-      const given = like.get(name);
-      if (type.kind === 'memref')
-        return exampleLayout(type, given === undefined ? given : checkCounts(`the shape for '${name}'`, given));
-      if (addresses.has(position)) return exampleLayout({ kind: 'memref', element: 'i8', shape: [] }, undefined);
-      if (given === undefined || Number.isSafeInteger(given)) return given as number | undefined;
-      throw invalidArgument(`the index for '${name}'`, 'an integer', given);
-    });
-
-    const subgroups = this.#subgroups(options.subgroups);
-    const { handle, locate } = this.#programFor(target.name);
-    return {
-      ...native((addon) => addon.compile(handle, target, subgroups, examples), locate),
-      entryPoint: this.name,
-      target: target.name,
-      groupSize: [elementCount(subgroups) * target.subgroupSize, 1, 1],
-      subgroupSize: target.subgroupSize,
-    };
+    return compileKernel(this.#func, target, this.#subgroups(options.subgroups), options);
   }
 
   /** The kernel as MLIR text: a whole module, which `parse` reads. */
