@@ -12,6 +12,7 @@ add_library(xetile_sim STATIC
   ops/atomics.cpp
   ops/block_io.cpp
   ops/block_layout.cpp
+  ops/calls.cpp
   ops/composite.cpp
   ops/control.cpp
   ops/conversion.cpp
@@ -24,5 +25,7 @@ add_library(xetile_sim STATIC
   ops/opencl_std.cpp
   ops/preamble.cpp
   ops/shuffle.cpp
-  ops/synchronization.cpp)
+  ops/subgroup_io.cpp
+  ops/synchronization.cpp
+  ops/transfer.cpp)
 target_link_libraries(xetile_sim PUBLIC xetile_support)

@@ -17,6 +17,10 @@ AddressSpace::AddressSpace(const Kernel& kernel, SharedMemory& slm)
       constantData_(kernel.constantData),
       allocations_(1) {
   for (const Variable& variable : kernel.variables) {
+    if (!variable.isUsed) {
+      allocations_.push_back({.storage = variable.storage, .label = variable.id});
+      continue;
+    }
     Allocation& allocation = allocations_.emplace_back(Allocation{.storage = variable.storage,
                                                                   .label = variable.id,
                                                                   .size = variable.type->size,

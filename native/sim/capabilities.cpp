@@ -10,6 +10,9 @@ namespace {
 using enum spv::Capability;
 
 constexpr const char* kBlockIo = "SPV_INTEL_2d_block_io";
+constexpr const char* kDpas = "SPV_INTEL_subgroup_matrix_multiply_accumulate";
+constexpr const char* kTf32 = "SPV_INTEL_tensor_float32_conversion";
+constexpr const char* kCacheControls = "SPV_INTEL_cache_controls";
 constexpr const char* kAtomicAdd = "SPV_EXT_shader_atomic_float_add";
 constexpr const char* kAtomicMinMax = "SPV_EXT_shader_atomic_float_min_max";
 
@@ -20,6 +23,7 @@ bool hasTf32(const Target& target) { return target.subgroupSize == 16; }
 
 constexpr CapabilityRules kCapabilities[] = {
     {Addresses, "Addresses"},
+    {Linkage, "Linkage"},
     {Kernel, "Kernel"},
     {Vector16, "Vector16", nullptr, nullptr, Kernel},
     {Float16, "Float16"},
@@ -35,15 +39,15 @@ constexpr CapabilityRules kCapabilities[] = {
     {AtomicFloat32MinMaxEXT, "AtomicFloat32MinMaxEXT", kAtomicMinMax},
     {AtomicFloat64MinMaxEXT, "AtomicFloat64MinMaxEXT", kAtomicMinMax, hasF64},
     {SubgroupShuffleINTEL, "SubgroupShuffleINTEL", "SPV_INTEL_subgroups"},
+    {SubgroupBufferBlockIOINTEL, "SubgroupBufferBlockIOINTEL", "SPV_INTEL_subgroups"},
     {BFloat16ConversionINTEL, "BFloat16ConversionINTEL", "SPV_INTEL_bfloat16_conversion"},
-    {TensorFloat32RoundingINTEL, "TensorFloat32RoundingINTEL", "SPV_INTEL_tensor_float32_conversion", hasTf32},
+    {TensorFloat32RoundingINTEL, "TensorFloat32RoundingINTEL", kTf32, hasTf32},
     {SplitBarrierINTEL, "SplitBarrierINTEL", "SPV_INTEL_split_barrier"},
-    {CacheControlsINTEL, "CacheControlsINTEL", "SPV_INTEL_cache_controls"},
+    {CacheControlsINTEL, "CacheControlsINTEL", kCacheControls},
     {Subgroup2DBlockIOINTEL, "Subgroup2DBlockIOINTEL", kBlockIo, hasBlockIo},
     {Subgroup2DBlockTransformINTEL, "Subgroup2DBlockTransformINTEL", kBlockIo, hasBlockIo, Subgroup2DBlockIOINTEL},
     {Subgroup2DBlockTransposeINTEL, "Subgroup2DBlockTransposeINTEL", kBlockIo, hasBlockIo, Subgroup2DBlockIOINTEL},
-    {SubgroupMatrixMultiplyAccumulateINTEL, "SubgroupMatrixMultiplyAccumulateINTEL",
-     "SPV_INTEL_subgroup_matrix_multiply_accumulate", hasDpas},
+    {SubgroupMatrixMultiplyAccumulateINTEL, "SubgroupMatrixMultiplyAccumulateINTEL", kDpas, hasDpas},
 };
 
 }  // namespace
@@ -58,6 +62,10 @@ bool isKnownExtension(const std::string& name) {
   return std::ranges::any_of(kCapabilities, [&](const CapabilityRules& rules) {
     return rules.extension != nullptr && name == rules.extension;
   });
+}
+
+bool isRecentExtension(const std::string& name) {
+  return name == kBlockIo || name == kDpas || name == kTf32 || name == kCacheControls;
 }
 
 }  // namespace xetile::sim

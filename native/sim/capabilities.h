@@ -24,4 +24,9 @@ const CapabilityRules& describe(spv::Capability capability);
 
 bool isKnownExtension(const std::string& name);
 
+/// Intel's drivers of 2022 read no later SPIR-V.
+inline constexpr uint32_t kOldDriversMinorVersion = 2;
+/// Whether it is newer than those drivers.
+bool isRecentExtension(const std::string& name);
+
 }  // namespace xetile::sim

@@ -111,6 +111,12 @@ Result Decoder::result() {
   return {resultType, literal()};
 }
 
+Value Decoder::value() {
+  const uint32_t id = literal();
+  outline.noteUse(id);
+  return valueOf(id);
+}
+
 Value Decoder::value(const Type& expected) {
   const Value operand = value();
   expectSame(*operand.type, expected, "an operand");

@@ -33,9 +33,12 @@ struct Preamble {
 
   std::string entryName;
   std::optional<uint32_t> entryFunction;
+  /// The variables that the entry point lists.
+  std::set<uint32_t> interface;
   bool fixesSubgroupSize = false;
 
   std::unordered_map<uint32_t, spv::BuiltIn> builtIns;
+  std::unordered_map<uint32_t, std::string> importedNames;
   std::unordered_map<uint32_t, uint32_t> alignments;
   std::unordered_map<uint32_t, CacheLevels> cacheLevels;
   /// A conversion takes its own out of these two, so any that is left is misplaced.
@@ -44,7 +47,7 @@ struct Preamble {
 };
 
 /// Where in the module an instruction stands.
-enum class Scope { Module, Parameters, Block, BetweenBlocks, OtherFunction };
+enum class Scope { Module, Parameters, Block, BetweenBlocks, OtherFunction, ImportedFunction };
 
 /// The control flow graph of the entry point, as far as it has been read.
 struct Outline {
@@ -56,8 +59,15 @@ struct Outline {
 
   const Type* signature = nullptr;
   std::unordered_map<uint32_t, Node> nodes;
+  std::unordered_map<uint32_t, const Type*> importedSignatures;
+  /// Whether the entry point uses each variable outside it. The others belong to other entry points.
+  std::unordered_map<uint32_t, bool> usesGlobal;
   uint32_t currentLabel = 0;
   bool isComplete = false;
+
+  void noteUse(uint32_t id) {
+    if (const auto found = usesGlobal.find(id); found != usesGlobal.end()) found->second = true;
+  }
 };
 
 /// The result type and id that an instruction begins with.
@@ -91,7 +101,7 @@ class Decoder {
   uint32_t alignment();
   const Type& type();
   Result result();
-  Value value() { return valueOf(literal()); }
+  Value value();
   Value value(const Type& expected);
   /// A scalar or a vector of that kind with that many components.
   Value value(Kind kind, uint32_t components);
@@ -115,10 +125,14 @@ class Decoder {
   /// Defines a value that `run(subgroup, value)` writes.
   template <class Run>
   void compute(const Result& result, Run run) {
-    const Value value = allocate(result.type);
+    alias(result, computeUnnamed(result.type, std::move(run)).rows);
+  }
+  template <class Run>
+  Value computeUnnamed(const Type& type, Run run) {
+    const Value value = allocate(type);
     kernel.steps.push_back(
         {[run = std::move(run), value](Subgroup& subgroup) { run(subgroup, value); }, value.rows, origin_});
-    alias(result, value.rows);
+    return value;
   }
   /// Adds a step that defines no value.
   void emit(std::function<void(Subgroup&)> run) { kernel.steps.push_back({std::move(run), {}, origin_}); }

@@ -56,6 +56,7 @@ struct Variable {
   /// Where it starts in SLM, in the constant data, or in the frame that each lane has.
   uint32_t offset;
   const BuiltIn* builtIn = nullptr;
+  bool isUsed = true;
 };
 
 /// An entry point, decoded. It does not change while it runs, so threads share it.

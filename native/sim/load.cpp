@@ -2,6 +2,7 @@
 
 #include <unordered_map>
 
+#include "sim/capabilities.h"
 #include "sim/ops/ops.h"
 
 namespace xetile::sim {
@@ -16,7 +17,7 @@ const OpDefinition* findOp(Op op) {
     auto* all = new std::unordered_map<Op, OpDefinition>;
     for (const auto family :
          {preambleOps, declarationOps, controlOps, compositeOps, integerOps, floatingOps, openClStdOps, conversionOps,
-          memoryOps, atomicOps, groupOps, shuffleOps, barrierOps, blockIoOps, dpasOps}) {
+          memoryOps, atomicOps, groupOps, shuffleOps, barrierOps, blockIoOps, subgroupIoOps, dpasOps, callOps}) {
       for (const OpDefinition& definition : family()) all->emplace(definition.op, definition);
     }
     return all;
@@ -66,6 +67,14 @@ size_t readInstruction(Decoder& decoder, std::span<const uint32_t> words, size_t
       if (definition->op == Op::FunctionEnd) decoder.scope = Scope::Module;
       return length;
     }
+    if (decoder.scope == Scope::ImportedFunction) {
+      if (definition->op == Op::FunctionEnd) {
+        decoder.scope = Scope::Module;
+      } else if (definition->op != Op::FunctionParameter) {
+        reject("an imported function cannot have a body");
+      }
+      return length;
+    }
     if (!isAllowed(definition->placement, decoder.scope)) reject("it is not allowed at this place in a module");
   } catch (const Error& error) {
     rethrowAt(error, definition != nullptr ? definition->name : "The instruction", word);
@@ -81,6 +90,10 @@ std::unique_ptr<const Kernel> loadKernel(const spirv::Binary& binary, const Targ
   Decoder decoder(target, *kernel);
   decoder.preamble.entryName = binary.entryPoint;
   readHeader(binary.words, decoder.preamble);
+  if (!target.hasBlockIo && !target.hasDpas && decoder.preamble.minorVersion > kOldDriversMinorVersion) {
+    reject("A target with neither block IO nor DPAS may have a driver that reads only SPIR-V 1.2, and the module is 1.",
+           decoder.preamble.minorVersion, ".");
+  }
   for (size_t word = kHeaderWords; word < binary.words.size();) word += readInstruction(decoder, binary.words, word);
 
   if (decoder.scope != Scope::Module) reject("The module ends inside a function.");

@@ -57,7 +57,7 @@ void Subgroup::start(const std::array<uint32_t, 3>& workgroup, uint32_t index) {
 void Subgroup::writeBuiltIns() {
   for (size_t index = 0; index < kernel_.variables.size(); ++index) {
     const Variable& variable = kernel_.variables[index];
-    if (variable.builtIn == nullptr) continue;
+    if (variable.builtIn == nullptr || !variable.isUsed) continue;
     const Access access{spv::StorageClass::Input, true, size_t{variable.type->components} * variable.type->bits / 8, 1};
     forEachLane(present_, [&](uint32_t lane) {
       const Bytes bytes = memory_.locate(Pointer::toVariable(index), access, lane);

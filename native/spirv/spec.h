@@ -34,6 +34,7 @@ enum class Op : uint32_t {
   Function = 54,
   FunctionParameter = 55,
   FunctionEnd = 56,
+  FunctionCall = 57,
   Variable = 59,
   Load = 61,
   Store = 62,
@@ -168,6 +169,8 @@ enum class Op : uint32_t {
   SubgroupShuffleDownINTEL = 5572,
   SubgroupShuffleUpINTEL = 5573,
   SubgroupShuffleXorINTEL = 5574,
+  SubgroupBlockReadINTEL = 5575,
+  SubgroupBlockWriteINTEL = 5576,
   AtomicFMinEXT = 5614,
   AtomicFMaxEXT = 5615,
   AtomicFAddEXT = 6035,
@@ -186,6 +189,7 @@ enum class Op : uint32_t {
 
 enum class Capability : uint32_t {
   Addresses = 4,
+  Linkage = 5,
   Kernel = 6,
   Vector16 = 7,
   Float16 = 9,
@@ -197,6 +201,7 @@ enum class Capability : uint32_t {
   Int8 = 39,
   SubgroupDispatch = 58,
   SubgroupShuffleINTEL = 5568,
+  SubgroupBufferBlockIOINTEL = 5569,
   AtomicFloat32MinMaxEXT = 5612,
   AtomicFloat64MinMaxEXT = 5613,
   AtomicFloat32AddEXT = 6033,
@@ -242,9 +247,14 @@ enum class Decoration : uint32_t {
   Constant = 22,
   SaturatedConversion = 28,
   FPRoundingMode = 39,
+  LinkageAttributes = 41,
   Alignment = 44,
   CacheControlLoadINTEL = 6442,
   CacheControlStoreINTEL = 6443,
+};
+
+enum class LinkageType : uint32_t {
+  Import = 1,
 };
 
 enum class BuiltIn : uint32_t {
@@ -409,6 +419,8 @@ enum class OpenClStd : uint32_t {
   u_min = 159,
   s_mul_hi = 160,
   popcount = 166,
+  vloadn = 171,
+  vstoren = 172,
   u_abs = 201,
   u_mul_hi = 203,
 };

@@ -10,6 +10,8 @@ export interface Source {
   variables?: string;
   /** Goes after the implied types and constants. */
   declarations?: string;
+  /** Goes ahead of the entry point's function. */
+  functions?: string;
   decorations?: string;
   modes?: string;
   version?: string;
@@ -24,6 +26,8 @@ const FEATURES: [use: RegExp, capability: string, extension?: string][] = [
   [/SubgroupSize/, 'SubgroupDispatch'],
   [/f64/, 'Float64'],
   [/Shuffle\w*INTEL/, 'SubgroupShuffleINTEL', 'SPV_INTEL_subgroups'],
+  [/SubgroupBlock/, 'SubgroupBufferBlockIOINTEL', 'SPV_INTEL_subgroups'],
+  [/LinkageAttributes/, 'Linkage'],
   [/Barrier\w+INTEL/, 'SplitBarrierINTEL', 'SPV_INTEL_split_barrier'],
   [/RoundFToTF32/, 'TensorFloat32RoundingINTEL', 'SPV_INTEL_tensor_float32_conversion'],
   [/CacheControl/, 'CacheControlsINTEL', 'SPV_INTEL_cache_controls'],
@@ -96,6 +100,7 @@ export function moduleText(source: Source, parameters: [name: string, type: stri
     ${source.declarations ?? ''}
     ${builtIns.map(([name, type]) => `%${name} = OpVariable %input_${type} Input`).join('\n')}
     %signature = OpTypeFunction %void ${parameters.map(([, type]) => `%${type}`).join(' ')}
+    ${source.functions ?? ''}
     %main = OpFunction %void None %signature
     ${parameters.map(([name, type]) => `%${name} = OpFunctionParameter %${type}`).join('\n')}
     %entry = OpLabel

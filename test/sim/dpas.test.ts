@@ -51,19 +51,42 @@ function only({ type = 'v8f32', k = 16, a = '%null_v8i16', b = '%null_v8i32', fl
   return { body: `%d = OpSubgroupMatrixMultiplyAccumulateINTEL %${type} ${int(k)} ${a} ${b} %null_${type} ${flags}` };
 }
 
+/** A kernel that imports a built-in function and calls it. The result is `%d`. */
+function calling(symbol: string, types: string[], operands = types.map((type) => `%null_${type}`)): Launch {
+  const result = `%${types.at(-1)}`;
+  return {
+    version: '1.2',
+    target: { subgroupSize: 8 },
+    decorations: `OpDecorate %mad LinkageAttributes "${symbol}" Import`,
+    functions: `
+      %mad_type = OpTypeFunction ${result} ${types.map((type) => `%${type}`).join(' ')}
+      %mad = OpFunction ${result} None %mad_type
+      ${types.map((type, index) => `%operand${index} = OpFunctionParameter %${type}`).join('\n')}
+      OpFunctionEnd`,
+    body: `%d = OpFunctionCall ${result} %mad ${operands.join(' ')}`,
+  };
+}
+
 describeWithXeTools('DPAS', () => {
-  test.each<[InputName, InputName, rows: number, lanes: number]>([
-    ['f16', 'f16', 8, 16],
-    ['f16', 'f16', 1, 16],
-    ['bf16', 'bf16', 4, 16],
-    ['i8', 'i8', 8, 16],
-    ['i8', 'u8', 2, 16],
-    ['u8', 'i8', 1, 16],
-    ['u8', 'u8', 4, 16],
-    ['f16', 'f16', 8, 8],
-    ['bf16', 'bf16', 1, 8],
-    ['i8', 'u8', 4, 8],
-  ])('%s by %s with M = %d and N = %d', (nameOfA, nameOfB, rows, lanes) => {
+  // The symbols are those that Clang gives the declarations of the OpenCL extension.
+  test.each<[InputName, InputName, rows: number, lanes: number, symbol: string]>([
+    ['f16', 'f16', 8, 16, ''],
+    ['f16', 'f16', 1, 16, ''],
+    ['bf16', 'bf16', 4, 16, ''],
+    ['i8', 'i8', 8, 16, ''],
+    ['i8', 'u8', 2, 16, ''],
+    ['u8', 'i8', 1, 16, ''],
+    ['u8', 'u8', 4, 16, ''],
+    ['f16', 'f16', 8, 8, ''],
+    ['bf16', 'bf16', 1, 8, ''],
+    ['i8', 'u8', 4, 8, ''],
+    ['f16', 'f16', 8, 8, '_Z38intel_sub_group_f16_f16_matrix_mad_k16Dv8_iS_Dv8_f'],
+    ['bf16', 'bf16', 1, 8, '_Z40intel_sub_group_bf16_bf16_matrix_mad_k16iDv8_if'],
+    ['i8', 'i8', 8, 8, '_Z36intel_sub_group_i8_i8_matrix_mad_k32Dv8_iS_S_'],
+    ['i8', 'u8', 2, 8, '_Z36intel_sub_group_i8_u8_matrix_mad_k32Dv2_iDv8_jS_'],
+    ['u8', 'i8', 8, 8, '_Z36intel_sub_group_u8_i8_matrix_mad_k32Dv8_jDv8_iS0_'],
+    ['u8', 'u8', 4, 8, '_Z36intel_sub_group_u8_u8_matrix_mad_k32Dv4_jDv8_jDv4_i'],
+  ])('%s by %s with M = %d and N = %d %s', (nameOfA, nameOfB, rows, lanes, symbol) => {
     const [inputA, inputB] = [INPUTS[nameOfA], INPUTS[nameOfB]];
     const isInteger = inputA.bits === 8;
     const depth = 256 / inputA.bits;
@@ -83,15 +106,19 @@ describeWithXeTools('DPAS', () => {
     const typeOfA = vector(`i${256 / lanes}`);
     const sums = buffer(type, Sums.from(perLane((n) => range(rows).map((m) => c(m, n)))));
 
+    const flags = `${inputA.flags('A')}|${inputB.flags('B')}`;
+    const product = symbol
+      ? calling(symbol, [typeOfA, 'v8i32', type], ['%a', '%b', '%c'])
+      : { body: `%d = OpSubgroupMatrixMultiplyAccumulateINTEL %${type} ${int(depth)} %a %b %c ${flags}` };
     run({
+      ...product,
       target: { subgroupSize: lanes },
       args: { as: buffer(typeOfA, Packed.from(packedA)), bs: buffer('v8i32', Packed.from(packedB)), sums },
       body: `
         ${loadOwn('%a', typeOfA, '%as')}
         ${loadOwn('%b', 'v8i32', '%bs')}
         ${loadOwn('%c', type, '%sums')}
-        %d = OpSubgroupMatrixMultiplyAccumulateINTEL %${type} ${int(depth)} %a %b %c
-          ${inputA.flags('A')}|${inputB.flags('B')}
+        ${product.body}
         ${storeOwn('%d', type, '%sums')}`,
     });
     const entry = (m: number, n: number) => range(depth).reduce((sum, k) => sum + a(m, k)[0] * b(k, n)[0], c(m, n));
@@ -200,5 +227,30 @@ describeWithXeTools('DPAS', () => {
 
   test('4-bit inputs are unsupported', () => {
     expectUnsupported(only({ flags: 'MatrixAPackedInt4INTEL|MatrixBPackedInt4INTEL' }), /operand mask 192/);
+  });
+});
+
+describeWithXeTools('a call', () => {
+  const SYMBOL = '_Z38intel_sub_group_f16_f16_matrix_mad_k16iDv8_if';
+  const valid = calling(SYMBOL, ['i32', 'v8i32', 'f32']);
+
+  test.each<[Launch, RegExp]>([
+    [{ ...valid, target: { subgroupSize: 8, hasDpas: false } }, /lacks the function intel_sub_group_f16_f16/],
+    [{ ...valid, target: { subgroupSize: 16 } }, /A must be 1 of i16, and is i32/],
+    [{ ...valid, without: /OpCapability Linkage/ }, /needs the capability Linkage/],
+    [calling(SYMBOL, ['v2i32', 'v8i32', 'v2f32']), /name must be _Z38\w+_k16Dv2_iDv8_iDv2_f, and is _Z38/],
+    [calling(SYMBOL, ['i32', 'f32']), /has 3 parameters, and is declared with 2/],
+    [calling(SYMBOL, ['i32', 'v8i32', 'f32'], ['%f32_1']), /an operand must be i32, and is f32/],
+    [{ ...valid, functions: valid.functions?.replace('OpFunctionEnd', '%body = OpLabel') }, /cannot have a body/],
+  ])('that no driver could link does not build (%#)', (launch, message) => expectBuildFailure(launch, message));
+
+  test.each<[Launch, RegExp]>([
+    [calling('_Z3absi', ['i32']), /the imported function _Z3absi/],
+    [{ ...valid, decorations: '' }, /calls of functions that are not imported/],
+    [{ ...valid, decorations: 'OpDecorate %main LinkageAttributes "main" Export' }, /exported symbols/],
+  ])('of anything else is unsupported (%#)', (launch, message) => expectUnsupported(launch, message));
+
+  test('in a partial sub-group is a fault', () => {
+    expectFault({ ...valid, groupSize: [7, 1, 1] }, /^OpFunctionCall .* must be full, and it has 7 of 8 lanes/);
   });
 });

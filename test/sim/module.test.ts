@@ -31,6 +31,7 @@ const DPAS: Launch = {
 const SHUFFLE: Launch = { body: '%x = OpSubgroupShuffleINTEL %i32 %lane %lane' };
 const BFLOAT: Launch = { body: '%x = OpConvertBF16ToFINTEL %f32 %i16_0' };
 const TF32: Launch = { body: '%x = OpRoundFToTF32INTEL %f32 %f32_1' };
+const CACHED: Launch = { args: { out }, body: '', decorations: 'OpDecorate %out CacheControlLoadINTEL 0 CachedINTEL' };
 const atomic = (name: string, type: string): Launch => ({
   body: `%x = OpAtomic${name} %${type} %null_global_${type} %i32_1 %i32_0 %${type}_1`,
 });
@@ -39,6 +40,10 @@ const sized = (items: number): Launch => ({ body: '', modes: `OpExecutionMode %m
 
 describeWithXeTools('loading a module', () => {
   test.each(['1.0', '1.2'])('SPIR-V %s runs', (version) => run({ ...sized(16), version }));
+
+  test('one that needs a recent driver for its DPAS may use other recent extensions', () => {
+    run({ ...DPAS, body: `${DPAS.body}\n${TF32.body}`, version: '1.2' });
+  });
 
   test.each<[string, Launch]>([
     ['Addresses', using('i32')],
@@ -51,13 +56,11 @@ describeWithXeTools('loading a module', () => {
     ['SubgroupDispatch', using('i32')],
     ['Groups', { body: '%x = OpGroupBroadcast %i32 %i32_3 %lane %i32_0' }],
     ['SubgroupShuffleINTEL', SHUFFLE],
+    ['SubgroupBufferBlockIOINTEL', { args: { out }, body: '%x = OpSubgroupBlockReadINTEL %i32 %out' }],
     ['BFloat16ConversionINTEL', BFLOAT],
     ['TensorFloat32RoundingINTEL', TF32],
     ['SplitBarrierINTEL', { body: 'OpControlBarrierArriveINTEL %i32_2 %i32_2 %i32_4' }],
-    [
-      'CacheControlsINTEL',
-      { args: { out }, body: '', decorations: 'OpDecorate %out CacheControlLoadINTEL 0 CachedINTEL' },
-    ],
+    ['CacheControlsINTEL', CACHED],
     ['Int64Atomics', atomic('IAdd', 'i64')],
     ['AtomicFloat32AddEXT', atomic('FAddEXT', 'f32')],
     ['AtomicFloat64MinMaxEXT', atomic('FMinEXT', 'f64')],
@@ -92,6 +95,9 @@ describeWithXeTools('loading a module', () => {
     [{ ...sized(528), buildFlags: '-ze-opt-large-register-file' }, /1 to 512 work-items/],
     [{ body: '', version: '1.0' }, /SubgroupDispatch needs SPIR-V 1.1/],
     [{ body: '%x = OpSelect %v2i32 %true %null_v2i32 %null_v2i32', version: '1.2' }, /needs SPIR-V 1.4/],
+    [{ body: '', target: { hasBlockIo: false, hasDpas: false } }, /reads only SPIR-V 1.2, and the module is 1.4/],
+    [{ ...TF32, version: '1.2' }, /predate SPV_INTEL_tensor_float32_conversion/],
+    [{ ...CACHED, version: '1.2' }, /predate SPV_INTEL_cache_controls/],
     [{ body: '', entryPoint: 'other' }, /no entry point named "other"/],
     [{ body: '', without: /OpMemoryModel/ }, /has no OpMemoryModel/],
     [{ body: '', without: /OpFunctionEnd/ }, /ends inside a function/],
@@ -131,6 +137,44 @@ describeWithXeTools('loading a module', () => {
     expect(['BUILD_FAILED', 'UNSUPPORTED', 'KERNEL_FAULT', undefined]).toEqual(
       expect.arrayContaining([...new Set(codes)]),
     );
+  });
+});
+
+describeWithXeTools('a module of two entry points', () => {
+  /** Each has its own 64 bytes of SLM, and its own workgroup size. */
+  const both = (listed = '%theirs'): Launch & { args: { out: typeof out } } => ({
+    args: { out: buffer('i32', new Int32Array(16)) },
+    modes: `
+      OpEntryPoint Kernel %second "second" ${listed}
+      OpExecutionMode %main LocalSize 16 1 1
+      OpExecutionMode %second LocalSize 1 1 1`,
+    declarations: '%ours = OpVariable %local_a16i32 Workgroup\n%theirs = OpVariable %local_a16i32 Workgroup',
+    functions: `
+      %second = OpFunction %void None %signature
+      %to = OpFunctionParameter %global_i32
+      %start = OpLabel
+      %cell = OpAccessChain %local_i32 %theirs %i32_0
+      OpStore %to %i32_7
+      OpReturn
+      OpFunctionEnd`,
+    body: `%own = OpAccessChain %local_i32 %ours %lane\n${storeOwn('%lane', 'i32', '%out')}`,
+    target: { slmBytes: 64 },
+  });
+  const SECOND: Partial<Launch> = { entryPoint: 'second', groupSize: [1, 1, 1] };
+
+  test.each<[Partial<Launch>, number[]]>([
+    [{}, range(16)],
+    [SECOND, [7, ...Array<number>(15).fill(0)]],
+  ])('runs the one that is named, with only the SLM that it uses (%#)', (choice, expected) => {
+    const launch = both();
+    run({ ...launch, ...choice });
+    expect([...launch.args.out.data]).toEqual(expected);
+  });
+
+  test('lists the variables that its version asks for', () => {
+    run({ ...both(''), ...SECOND, version: '1.2' });
+    expectBuildFailure({ ...both(''), ...SECOND }, /^OpVariable .* uses this variable, and does not list it/);
+    expectBuildFailure({ ...both(), ...SECOND, version: '1.2' }, /lists a Workgroup variable needs SPIR-V 1.4/);
   });
 });
 

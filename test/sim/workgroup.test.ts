@@ -113,9 +113,10 @@ describeWithXeTools('SLM', () => {
 
   test("may fill the target's, and no more", () => {
     const declarations = '%a = OpVariable %local_i8 Workgroup\n%b = OpVariable %local_a32767i32 Workgroup';
-    run({ body: '', declarations });
+    const body = '%x = OpLoad %i8 %a\n%y = OpAccessChain %local_i32 %b %lane';
+    run({ body, declarations });
     expectBuildFailure(
-      { body: '', declarations, target: { slmBytes: 131071 } },
+      { body, declarations, target: { slmBytes: 131071 } },
       /^OpVariable .* SLM to 131072 bytes, and the target test has 131071/,
     );
   });

@@ -17,13 +17,19 @@ void decodeFunction(Decoder& decoder) {
   decoder.literal();  // The function control is a hint.
   const Type& signature = decoder.type();
   decoder.define(id);
+  if (signature.kind != Kind::Function || signature.element != &returned) {
+    reject("its type must be that of a function that returns ", returned);
+  }
+  if (decoder.preamble.importedNames.contains(id)) {
+    decoder.outline.importedSignatures[id] = &signature;
+    decoder.scope = Scope::ImportedFunction;
+    return;
+  }
   if (id != decoder.preamble.entryFunction) {
     decoder.scope = Scope::OtherFunction;
     return;
   }
-  if (signature.kind != Kind::Function || signature.element != &returned || returned.kind != Kind::Void) {
-    reject("an entry point must have a function type that returns void");
-  }
+  if (returned.kind != Kind::Void) reject("an entry point must return void");
   decoder.outline.signature = &signature;
   decoder.scope = Scope::Parameters;
 }
@@ -125,6 +131,7 @@ void decodePhi(Decoder& decoder) {
   const Result result = decoder.result();
   std::vector<PhiSource> sources;
   while (decoder.hasOperand()) sources.push_back({decoder.literal(), decoder.literal()});
+  for (const PhiSource& source : sources) decoder.outline.noteUse(source.value);
   const Value inbox = decoder.allocate(result.type);
   decoder.compute(result, [inbox](Subgroup& subgroup, const Value& phi) {
     for (size_t row = 0; row < phi.rows.size(); ++row) subgroup.copyRow(phi.rows[row], inbox.rows[row]);

@@ -139,7 +139,6 @@ uint32_t placeInFrame(Kernel& kernel, const Variable& variable) {
 }
 
 uint32_t placeInSlm(Decoder& decoder, const Variable& variable) {
-  if (decoder.hasOperand()) reject("a Workgroup variable cannot have an initializer");
   const uint64_t start = (uint64_t{decoder.kernel.slmBytes} + variable.alignment - 1) & -uint64_t{variable.alignment};
   const uint64_t end = start + variable.type->size;
   if (end > decoder.target.slmBytes) {
@@ -149,10 +148,19 @@ uint32_t placeInSlm(Decoder& decoder, const Variable& variable) {
   return static_cast<uint32_t>(start);
 }
 
-uint32_t place(Decoder& decoder, const Variable& variable) {
-  if (variable.storage == StorageClass::Workgroup) return placeInSlm(decoder, variable);
-  if (variable.storage == StorageClass::UniformConstant) return placeInConstantData(decoder, *variable.type);
-  return placeInFrame(decoder.kernel, variable);
+/// Runs once the entry point has been read. What only other entry points use takes no room in this one.
+void placeGlobal(Decoder& decoder, Variable& variable) {
+  variable.isUsed = decoder.outline.usesGlobal[variable.id];
+  const bool belongsInInterface = variable.storage == StorageClass::Input || decoder.preamble.minorVersion >= 4;
+  if (decoder.preamble.interface.contains(variable.id)) {
+    if (!belongsInInterface)
+      reject("an entry point that lists a ", nameOf(variable.storage), " variable needs SPIR-V 1.4");
+  } else if (variable.isUsed && belongsInInterface) {
+    reject("the entry point uses this variable, and does not list it");
+  }
+  if (!variable.isUsed) return;
+  if (variable.storage == StorageClass::Workgroup) variable.offset = placeInSlm(decoder, variable);
+  if (variable.storage == StorageClass::Input) variable.offset = placeInFrame(decoder.kernel, variable);
 }
 
 void decodeVariable(Decoder& decoder) {
@@ -173,7 +181,16 @@ void decodeVariable(Decoder& decoder) {
   if (const auto found = decoder.preamble.alignments.find(result.id); found != decoder.preamble.alignments.end()) {
     variable.alignment = std::max(variable.alignment, found->second);
   }
-  variable.offset = place(decoder, variable);
+  if (storage == StorageClass::Workgroup && decoder.hasOperand())
+    reject("a Workgroup variable cannot have an initializer");
+  if (storage == StorageClass::UniformConstant) variable.offset = placeInConstantData(decoder, pointee);
+  if (isLocal) {
+    variable.offset = placeInFrame(kernel, variable);
+  } else {
+    decoder.outline.usesGlobal[result.id] = false;
+    decoder.defer(
+        [&decoder, index = kernel.variables.size()] { placeGlobal(decoder, decoder.kernel.variables[index]); });
+  }
   const Value pointer = decoder.defineConstant(result, Pointer::toVariable(kernel.variables.size()).bits());
   kernel.variables.push_back(variable);
   if (isLocal && decoder.hasOperand()) emitStore(decoder, pointer, decoder.value(pointee));

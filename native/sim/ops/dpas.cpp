@@ -1,4 +1,6 @@
 // SPV_INTEL_subgroup_matrix_multiply_accumulate, for the types of cl_intel_subgroup_matrix_multiply_accumulate.
+#include "sim/ops/dpas.h"
+
 #include <algorithm>
 
 #include "sim/float_formats.h"
@@ -154,15 +156,20 @@ const Format& findFormat(uint32_t mask, const Type& result) {
 
 void decodeMultiplyAccumulate(Decoder& decoder) {
   decoder.require(spv::Capability::SubgroupMatrixMultiplyAccumulateINTEL);
+  const Result result = decoder.result();
+  computeDpas(decoder, result,
+              {decoder.constant(32), decoder.value(), decoder.value(), decoder.value(result.type),
+               decoder.hasOperand() ? decoder.literal() : 0});
+}
+
+}  // namespace
+
+void computeDpas(Decoder& decoder, const Result& result, const DpasOperands& operands) {
+  const auto& [k, a, b, c, mask] = operands;
   decoder.requireFixedSubgroupSize();
   const uint32_t n = decoder.kernel.subgroupSize;
   if (n != 8 && n != kN) reject("it needs sub-groups of 8 or 16, and they have ", n, " lanes");
-  const Result result = decoder.result();
-  const uint64_t k = decoder.constant(32);
-  const Value a = decoder.value();
-  const Value b = decoder.value();
-  const Value c = decoder.value(result.type);
-  const Format& format = findFormat(decoder.hasOperand() ? decoder.literal() : 0, result.type);
+  const Format& format = findFormat(mask, result.type);
   if (n == 8 && (format.isTf32() || format.accumulator.bits == 16)) {
     reject(format.isTf32() ? "tf32" : "a 16-bit accumulator", " needs sub-groups of 16");
   }
@@ -182,8 +189,6 @@ void decodeMultiplyAccumulate(Decoder& decoder) {
     reject("B must be <8 x ", Type::scalar(kind, 32), ">, and is ", *b.type);
   decoder.compute(result, MultiplyAccumulate{&format, a, b, c, lanesPerRow, rowsPerComponent});
 }
-
-}  // namespace
 
 OpFamily dpasOps() {
   return {

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "sim/ops/ops.h"
+#include "sim/ops/transfer.h"
 #include "sim/subgroup.h"
 
 namespace xetile::sim {
@@ -12,90 +13,22 @@ namespace {
 using spv::StorageClass;
 using enum spv::MemoryAccess;
 
-const Type& pointeeOf(const Value& pointer) {
-  if (pointer.type->kind != Kind::Pointer || pointer.type->element->size == 0) {
-    reject("it needs a pointer to a value, and has ", *pointer.type);
-  }
-  return *pointer.type->element;
-}
-
-Access readAccess(Decoder& decoder, const Value& pointer, bool isWrite) {
+/// The access of an OpLoad or an OpStore, with the memory operands that are left in the instruction.
+Transfer readTransfer(Decoder& decoder, const Value& pointer, bool isWrite) {
   const Type& type = pointeeOf(pointer);
-  const StorageClass storage = pointer.type->storage;
-  if (isWrite && (storage == StorageClass::Input || storage == StorageClass::UniformConstant))
-    reject(nameOf(storage), " variables are read-only");
-  if (type.bits == 1 && storage == StorageClass::CrossWorkgroup) reject("a bool has no layout in global memory");
-  if (isWrite && storage == StorageClass::Workgroup) {
-    decoder.kernel.narrowestSlmWrite = std::min(decoder.kernel.narrowestSlmWrite, type.componentBytes());
-  }
-
-  // The padding of a last vector of three is not touched.
-  Access access{storage, isWrite, type.offsetOf(type.components - 1) + type.componentBytes(), type.alignment};
+  uint32_t alignment = type.alignment;
   const uint32_t operands = decoder.hasOperand() ? decoder.literal() : 0;
   // The simulator makes every access, in order, so Volatile and Nontemporal change nothing.
   if ((operands & ~maskOf(Volatile, Aligned, Nontemporal)) != 0) unsupported("the memory operands ", operands);
-  if ((operands & maskOf(Aligned)) != 0) access.alignment = std::max(decoder.alignment(), type.componentBytes());
-  return access;
-}
-
-template <class Integer>
-void load(Subgroup& subgroup, const Value& value, const std::array<Bytes, kMaxLanes>& sources) {
-  for (uint32_t component = 0; component < value.type->components; ++component) {
-    const uint32_t offset = value.type->offsetOf(component);
-    Lanes lanes{};
-    LaneMask undefined = 0;
-    forEachLane(subgroup.active(), [&](uint32_t lane) {
-      const Bytes& source = sources[lane];
-      if (source.isDefined == nullptr || areDefined<Integer>(source.isDefined + offset)) {
-        lanes[lane] = loadUnaligned<Integer>(source.data + offset);
-      } else {
-        undefined |= 1U << lane;
-      }
-    });
-    subgroup.write(value, component, lanes, undefined);
-  }
-}
-
-template <class Integer, bool isShared>
-void store(Subgroup& subgroup, const Value& value, const std::array<Bytes, kMaxLanes>& destinations) {
-  for (uint32_t component = 0; component < value.type->components; ++component) {
-    const uint32_t offset = value.type->offsetOf(component);
-    const Lanes lanes = subgroup.read(value, component);
-    const LaneMask undefined = subgroup.undefinedIn(value, component);
-    forEachLane(subgroup.active(), [&](uint32_t lane) {
-      const Bytes& destination = destinations[lane];
-      if constexpr (isShared) {
-        const bool changesBits = loadUnaligned<Integer>(destination.data + offset) != lanes[lane];
-        SharedMemory& slm = subgroup.slm();
-        slm.races.write(slm.offsetOf(destination.data + offset), sizeof(Integer), subgroup.clock(), lane, changesBits);
-      }
-      if (destination.isDefined != nullptr) {
-        std::memset(destination.isDefined + offset, contains(undefined, lane) ? 0 : 1, sizeof(Integer));
-      } else if (contains(undefined, lane)) {
-        fault("lane ", lane, " stores an undefined value to global memory, in component ", component);
-      }
-      std::memcpy(destination.data + offset, &lanes[lane], sizeof(Integer));
-    });
-  }
+  if ((operands & maskOf(Aligned)) != 0) alignment = std::max(decoder.alignment(), type.componentBytes());
+  return planTransfer(decoder, pointer, type, isWrite, alignment);
 }
 
 void decodeLoad(Decoder& decoder) {
   const Result result = decoder.result();
   const Value pointer = decoder.value();
   expectSame(result.type, pointeeOf(pointer), "the result");
-  const Access access = readAccess(decoder, pointer, false);
-  withIntegerOfSize(result.type.componentBytes(), [&]<class Integer>(Integer) {
-    decoder.compute(result, [=](Subgroup& subgroup, const Value& value) {
-      const auto sources = subgroup.locate(pointer, access);
-      if (access.storage == StorageClass::Workgroup) {
-        SharedMemory& slm = subgroup.slm();
-        forEachLane(subgroup.active(), [&](uint32_t lane) {
-          slm.races.read(slm.offsetOf(sources[lane].data), access.size, subgroup.clock(), lane);
-        });
-      }
-      load<Integer>(subgroup, value, sources);
-    });
-  });
+  computeLoad(decoder, result, readTransfer(decoder, pointer, false));
 }
 
 void decodeStore(Decoder& decoder) {
@@ -152,14 +85,42 @@ void decodeAccessChain(Decoder& decoder) {
   decoder.compute(result, std::move(chain));
 }
 
+/// The access of a vloadn or a vstoren, whose offset counts whole vectors with no padding between them.
+Transfer readPackedTransfer(Decoder& decoder, const Type& vector, bool isWrite) {
+  if (vector.kind != Kind::Vector || vector.holds(Kind::Bool)) reject("it moves a vector of numbers, and not ", vector);
+  const Value offset = decoder.value(Kind::Int, 1);
+  if (offset.type->bits != 64) reject("the offset must be i64, and is ", *offset.type);
+  const Value base = decoder.value();
+  expectSame(pointeeOf(base), *vector.element, "what the pointer points to");
+  const Value pointer =
+      decoder.computeUnnamed(*base.type, AccessChain{base, {{offset, vector.length * vector.componentBytes()}}, false});
+  return planTransfer(decoder, pointer, vector, isWrite, vector.componentBytes());
+}
+
 }  // namespace
 
+const Type& pointeeOf(const Value& pointer) {
+  if (pointer.type->kind != Kind::Pointer || pointer.type->element->size == 0) {
+    reject("it needs a pointer to a value, and has ", *pointer.type);
+  }
+  return *pointer.type->element;
+}
+
 void emitStore(Decoder& decoder, const Value& pointer, const Value& object) {
-  const Access access = readAccess(decoder, pointer, true);
-  withIntegerOfSize(object.type->componentBytes(), [&]<class Integer>(Integer) {
-    const auto write = access.storage == StorageClass::Workgroup ? store<Integer, true> : store<Integer, false>;
-    decoder.emit([=](Subgroup& subgroup) { write(subgroup, object, subgroup.locate(pointer, access)); });
-  });
+  emitStore(decoder, object, readTransfer(decoder, pointer, true));
+}
+
+void finishVectorLoad(Decoder& decoder, const Result& result) {
+  Transfer transfer = readPackedTransfer(decoder, result.type, false);
+  if (decoder.literal() != result.type.length) reject("n must be the length of ", result.type);
+  computeLoad(decoder, result, std::move(transfer));
+}
+
+void finishVectorStore(Decoder& decoder, const Result& result) {
+  if (result.type.kind != Kind::Void) reject("the result must be void, and is ", result.type);
+  decoder.define(result.id);
+  const Value data = decoder.value();
+  emitStore(decoder, data, readPackedTransfer(decoder, *data.type, true));
 }
 
 OpFamily memoryOps() {

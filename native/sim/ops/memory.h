@@ -6,8 +6,13 @@
 
 namespace xetile::sim {
 
+/// Rejects anything but a pointer to a value.
+const Type& pointeeOf(const Value& pointer);
 /// Adds the step of an OpStore, with the memory operands that are left in the current instruction.
 void emitStore(Decoder& decoder, const Value& pointer, const Value& object);
+/// The rest of OpenCL.std's vloadn and vstoren.
+void finishVectorLoad(Decoder& decoder, const Result& result);
+void finishVectorStore(Decoder& decoder, const Result& result);
 
 /// Calls `run` with an unsigned integer of that many bytes, so that its loops copy a size known at compile time.
 template <class Run>

@@ -1,5 +1,6 @@
 // The OpenCL.std instructions. Functions are worked out by the host's library in double precision, and then rounded.
 #include "sim/ops/lanewise.h"
+#include "sim/ops/memory.h"
 #include "sim/ops/operations.h"
 #include "sim/ops/ops.h"
 
@@ -188,6 +189,7 @@ struct Instruction {
 };
 
 constexpr Instruction kOtherInstructions[] = {
+    {Std::vloadn, finishVectorLoad},
     {Std::fma, finishFma},
     {Std::mad, finishFma},
     {Std::fabs, finishAlike<Kind::Float, 1, ClearSign>},
@@ -217,9 +219,10 @@ const Entry* find(const Entry (&table)[size], Std instruction) {
 }
 
 void decodeExtended(Decoder& decoder) {
-  const Result result = decoder.result();
+  const Result result{decoder.type(), decoder.literal()};
   if (decoder.literal() != decoder.preamble.openClStd) reject("the instruction set must be the import of OpenCL.std");
   const auto instruction = static_cast<Std>(decoder.literal());
+  if (instruction == Std::vstoren) return finishVectorStore(decoder, result);
   if (const auto* function = find(kUnaryFunctions, instruction)) return finishMath(decoder, result, *function);
   if (const auto* function = find(kBinaryFunctions, instruction)) return finishMath(decoder, result, *function);
   if (const auto* other = find(kOtherInstructions, instruction)) return other->finish(decoder, result);

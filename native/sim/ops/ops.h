@@ -39,6 +39,8 @@ OpFamily groupOps();
 OpFamily shuffleOps();
 OpFamily barrierOps();
 OpFamily blockIoOps();
+OpFamily subgroupIoOps();
 OpFamily dpasOps();
+OpFamily callOps();
 
 }  // namespace xetile::sim

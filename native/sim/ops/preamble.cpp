@@ -27,6 +27,16 @@ void decodeExtension(Decoder& decoder) {
   if (!isKnownExtension(name)) unsupported("the extension ", name);
   if (!decoder.target.hasExtensions) reject("the target ", decoder.target.name, " lacks the extension ", name);
   decoder.preamble.extensions.insert(name);
+  decoder.defer([&preamble = decoder.preamble, name] {
+    // With either of these, a module needs a recent driver whatever version it claims.
+    if (preamble.capabilities.contains(spv::Capability::Subgroup2DBlockIOINTEL) ||
+        preamble.capabilities.contains(spv::Capability::SubgroupMatrixMultiplyAccumulateINTEL)) {
+      return;
+    }
+    if (preamble.minorVersion <= kOldDriversMinorVersion && isRecentExtension(name)) {
+      reject("the module claims SPIR-V 1.", preamble.minorVersion, ", and drivers that read no more predate ", name);
+    }
+  });
 }
 
 void decodeImport(Decoder& decoder) {
@@ -53,11 +63,10 @@ void decodeEntryPoint(Decoder& decoder) {
     reject("the execution model must be Kernel");
   }
   const uint32_t function = decoder.literal();
-  if (decoder.string() == decoder.preamble.entryName) {
-    if (decoder.preamble.entryFunction) reject("two entry points have the same name");
-    decoder.preamble.entryFunction = function;
-  }
-  decoder.skipOperands();
+  if (decoder.string() != decoder.preamble.entryName) return decoder.skipOperands();
+  if (decoder.preamble.entryFunction) reject("two entry points have the same name");
+  decoder.preamble.entryFunction = function;
+  while (decoder.hasOperand()) decoder.preamble.interface.insert(decoder.literal());
 }
 
 void decodeSubgroupSize(Decoder& decoder) {
@@ -102,6 +111,12 @@ void decodeRoundingMode(Decoder& decoder, uint32_t id) {
   decoder.preamble.roundingModes[id] = mode;
 }
 
+void decodeLinkage(Decoder& decoder, uint32_t id) {
+  decoder.require(spv::Capability::Linkage);
+  decoder.preamble.importedNames[id] = decoder.string();
+  if (static_cast<spv::LinkageType>(decoder.literal()) != spv::LinkageType::Import) unsupported("exported symbols");
+}
+
 void decodeDecoration(Decoder& decoder) {
   const uint32_t id = decoder.literal();
   const uint32_t decoration = decoder.literal();
@@ -116,6 +131,8 @@ void decodeDecoration(Decoder& decoder) {
       return;  // It applies to module-level variables, whose storage class already says whether they are read-only.
     case spv::Decoration::FPRoundingMode:
       return decodeRoundingMode(decoder, id);
+    case spv::Decoration::LinkageAttributes:
+      return decodeLinkage(decoder, id);
     case spv::Decoration::SaturatedConversion:
       decoder.preamble.saturated.insert(id);
       return;
