@@ -4,7 +4,20 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 /** The folders of lib/, from the bottom up. Each imports only from those before it. */
-const LAYERS = ['ir', 'target', 'mlir', 'passes', 'oplist', 'runtime', 'dsl', 'kernels', 'host', 'files', 'cli'];
+const LAYERS = [
+  'ir',
+  'target',
+  'mlir',
+  'passes',
+  'oplist',
+  'runtime',
+  'dsl',
+  'kernels',
+  'host',
+  'files',
+  'inspect',
+  'cli',
+];
 
 const layerRules = LAYERS.slice(0, -1).map((layer, position) => ({
   files: [`lib/${layer}/**`],

@@ -29,6 +29,14 @@ export interface LaunchOptions {
 
 type Axes = readonly [x: number, y: number, z: number];
 
+/** @internal */
+export interface CheckedLaunch {
+  readonly grid: Axes;
+  readonly subgroups: Axes;
+  readonly checked: readonly CheckedArgument[];
+  readonly device: Device;
+}
+
 function checkAxes(name: string, given: unknown, least: number): Axes {
   const sizes = Array.isArray(given) ? checkCounts(name, given, { least }) : [checkCount(name, given, least)];
   const [x, y = 1, z = 1, ...rest] = sizes;
@@ -81,13 +89,26 @@ export class Kernel<Arguments extends readonly LaunchArgument[] = LaunchArgument
   }
 
   /** @internal */
-  enqueue(options: LaunchOptions, args: readonly unknown[]): Outcome {
+  checkLaunch(options: LaunchOptions, args: readonly unknown[]): CheckedLaunch {
     checkOptions('launch', options, ['grid', 'subgroups']);
     const grid = checkAxes('the grid', options.grid, 0);
     const subgroups = this.#subgroups(options.subgroups);
     const checked = this.#checkArguments(args);
+    return { grid, subgroups, checked, device: this.#deviceOf(checked) };
+  }
+
+  /**
+   * What launches on the CPU run.
+   * @internal
+   */
+  get cpuHandle(): KernelHandle {
+    return this.#programFor(undefined).handle;
+  }
+
+  /** @internal */
+  enqueue(options: LaunchOptions, args: readonly unknown[]): Outcome {
+    const { grid, subgroups, checked, device } = this.checkLaunch(options, args);
     const tensors = checked.filter((argument) => argument instanceof Tensor);
-    const device = this.#deviceOf(checked);
 
     const { handle, locate, runsWhole } = this.#programFor(device.target);
     const nativeArguments = checked.map((argument) => (argument instanceof Tensor ? argument.nativeView : argument));
