@@ -3,6 +3,7 @@ import { checkChoice, checkCount } from '../ir/arguments';
 import { checkKind, COMBINING_KINDS, type CombiningKind, identityOf } from '../ir/combining';
 import type { ElementType } from '../ir/elements';
 import { invalidArgument } from '../ir/error';
+import { flatten, isList } from '../ir/nested';
 import { shapedLike } from '../ir/ops/vector';
 import { sameItems, scalarType, type Shape, vectorType } from '../ir/types';
 import { checkDtype, checkIntegers, checkPlain, checkShape } from './checks';
@@ -117,17 +118,6 @@ export interface VectorOps {
   ) => Vector<E, S>;
 }
 
-/** The items of nested arrays in row-major order. Anything else is one item, with no axes. */
-function flatten(given: unknown): { items: unknown[]; shape: Shape } {
-  if (!Array.isArray(given) && !ArrayBuffer.isView(given)) return { items: [given], shape: [] };
-  const parts = Array.from(given as ArrayLike<unknown>, flatten);
-  const inner = parts[0]?.shape;
-  if (!inner || !parts.every(({ shape }) => sameItems(shape, inner))) {
-    throw invalidArgument('the values of a constant', 'arrays of one length, which is not 0', given);
-  }
-  return { items: parts.flatMap(({ items }) => items), shape: [parts.length, ...inner] };
-}
-
 export function vectorOps(trace: Trace): VectorOps {
   const reshape =
     (name: 'vector.broadcast' | 'vector.shape_cast') => (source: unknown, shape: unknown, options?: unknown) => {
@@ -139,7 +129,8 @@ export function vectorOps(trace: Trace): VectorOps {
     constant(value: unknown, dtype: unknown, statedShape?: unknown, options?: unknown) {
       const op = trace.begin('arith.constant', options);
       const element = checkDtype(dtype);
-      const { items, shape: ownShape } = flatten(value);
+      const { items, shape: ownShape } = flatten(value, (item): item is unknown => !isList(item), 'INVALID_ARGUMENT');
+      if (items.length === 0) throw invalidArgument('the values of a constant', 'one or more', value);
       const shape = statedShape === undefined ? ownShape : checkShape(statedShape);
       if (ownShape.length > 1 && !sameItems(ownShape, shape)) {
         throw invalidArgument('the shape', `that of the nested arrays, [${ownShape.join(', ')}]`, shape);

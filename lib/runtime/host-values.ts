@@ -1,11 +1,9 @@
 // Reads the arrays that users pass.
 import { type DType, integerRange, isFloat } from '../ir/elements';
-import { invalidArgument, show, XeTileError } from '../ir/error';
-import { formatList } from '../ir/format';
+import { XeTileError } from '../ir/error';
 import { toDoubleForNarrowing } from '../ir/literals';
-import { MAX_RANK } from '../ir/type-rules';
+import { flatten, isTypedArray, tagOf, type TypedArray } from '../ir/nested';
 
-export type TypedArray = ArrayBufferView & (ArrayLike<number> | ArrayLike<bigint>);
 export type NestedArray = number | bigint | TypedArray | readonly NestedArray[];
 
 export interface HostValues {
@@ -30,11 +28,6 @@ const DTYPE_OF_ARRAY: Partial<Record<string, DType>> = {
   BigInt64Array: 'i64',
 };
 
-/** `instanceof` fails for arrays from another realm, such as a test runner's. */
-const tagOf = (value: unknown): string => Object.prototype.toString.call(value).slice('[object '.length, -1);
-const isTypedArray = (value: unknown): value is TypedArray => ArrayBuffer.isView(value) && tagOf(value) !== 'DataView';
-const isList = (value: unknown): value is ArrayLike<unknown> => Array.isArray(value) || isTypedArray(value);
-
 /** A conversion that wrapped or saturated here would turn a typing mistake into wrong numbers. */
 function checkFits(values: ArrayLike<number | bigint>, dtype: DType): void {
   const [least, greatest] = integerRange(dtype);
@@ -55,34 +48,10 @@ function unsignedValues(numbers: TypedArray): LooseValues {
   return { numbers, shape: [numbers.length], natural: tagOf(numbers) === 'Uint16Array' ? 'i32' : 'i64' };
 }
 
-function flatten(values: unknown): LooseValues {
-  const shape: number[] = [];
-  for (let first = values; isList(first); first = first[0]) {
-    if (shape.push(first.length) > MAX_RANK)
-      throw invalidArgument('the values', `nested at most ${MAX_RANK} deep`, values);
-  }
-  const numbers: (number | bigint)[] = [];
-  const path: number[] = [];
-  const visit = (item: unknown): void => {
-    const size = shape[path.length];
-    if (size === undefined && (typeof item === 'number' || typeof item === 'bigint')) {
-      numbers.push(item);
-    } else if (isList(item) && item.length === size) {
-      for (let position = 0; position < size; position++) {
-        path.push(position);
-        visit(item[position]);
-        path.pop();
-      }
-    } else if (path.length === 0) {
-      throw invalidArgument('the values', 'a typed array, nested arrays of numbers, or a number', item);
-    } else {
-      const place = `values${path.map((position) => `[${position}]`).join('')}`;
-      const expected = size === undefined ? 'a number' : `an array of ${size}`;
-      const reason = `The values begin as shape ${formatList(shape)}, so ${place} must be ${expected}, but it is ${show(item)}.`;
-      throw new XeTileError(size === undefined ? 'INVALID_ARGUMENT' : 'SHAPE_MISMATCH', reason);
-    }
-  };
-  visit(values);
+const isNumber = (value: unknown): value is number | bigint => typeof value === 'number' || typeof value === 'bigint';
+
+function nestedValues(values: unknown): LooseValues {
+  const { items: numbers, shape } = flatten(values, isNumber, 'SHAPE_MISMATCH');
   return { numbers, shape, natural: numbers.some((value) => typeof value === 'bigint') ? 'i64' : 'f32' };
 }
 
@@ -104,7 +73,7 @@ export function readHostValues(values: unknown, dtype: DType | undefined): HostV
     return { array: values, stored, natural: stored, shape: [values.length] };
   }
 
-  const { numbers, shape, natural } = isTypedArray(values) ? unsignedValues(values) : flatten(values);
+  const { numbers, shape, natural } = isTypedArray(values) ? unsignedValues(values) : nestedValues(values);
   const wanted = dtype ?? natural;
   if (!isFloat(wanted)) checkFits(numbers, wanted);
   if (wanted !== 'i64') {

@@ -6,6 +6,9 @@ import type { Untyped, UntypedBuilder } from '../support/kernel-case';
 
 const PARAMETERS = { matrix: { dtype: 'f32', shape: [4, 4] }, address: 'i64' } as const;
 
+const cyclic: unknown[] = [];
+cyclic.push(cyclic);
+
 type Body = (x: UntypedBuilder, values: Record<string, Untyped>) => unknown;
 
 function trace(body: Body): void {
@@ -29,6 +32,9 @@ test.each<[string, Body]>([
   ['the dtype of a tile on an address', (x, { address }) => x.initTile(address, x.step(4))],
   ['the order to be [1, 0] or [0, 1]', (x, { matrix }) => x.initTile(matrix, [0, 0], [4, 4], { order: [1, 1] })],
   ['arrays of one length', (x) => x.constant([[1, 2], [3]], 'f32')],
+  ['nested at most 16 deep', (x) => x.constant(cyclic, 'f32')],
+  ['values[1] must be an array of 1', (x) => x.constant([[1], cyclic.concat(1)], 'f32')],
+  ['one or more', (x) => x.constant([[], []], 'f32')],
   ['that of the nested arrays, [1, 2]', (x) => x.constant([[1, 2]], 'f32', [2, 1])],
   ['dropAxes to be axes of size 1', (x, { matrix }) => x.subview(matrix, [0, 0], [2, 2], { dropAxes: [0] })],
   ['name each of 2 axes once, in order', (x, { matrix }) => x.collapseShape(matrix, [[1, 0]])],
