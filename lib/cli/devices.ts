@@ -1,16 +1,15 @@
 import type { Command } from 'commander';
-import { getDevice, listDevices, surveyGpus } from '../runtime/devices';
+import { getDevice, listDevices } from '../runtime/devices';
+import { surveyGpus } from '../runtime/gpus';
 import { TARGET_NAMES } from '../target/targets';
 import { jsonOption } from './options';
 import { deviceFacts, examples, printResult, type Row } from './terminal';
 
 function printDevices(options: { json?: boolean }): void {
   const devices = listDevices();
-  const { name: auto, fallbackReason } = getDevice('auto');
-  // A GPU may look usable, and then fail to open.
-  const surveyed = surveyGpus().filter((entry) => typeof entry === 'string');
-  const failedToOpen = fallbackReason !== undefined && devices.some(({ kind }) => kind === 'gpu');
-  const problems = failedToOpen ? [...surveyed, fallbackReason] : surveyed;
+  const { name: auto } = getDevice('auto');
+  const { gpus, absence } = surveyGpus();
+  const problems = gpus.length > 0 ? gpus.flatMap(({ problem }) => problem ?? []) : [absence];
   const simulators = TARGET_NAMES.map((target) => `sim:${target}`);
   const defaultName = process.env.XETILE_DEVICE || 'auto';
 

@@ -7,10 +7,18 @@ import { addCompileCommand } from './compile';
 import { addDevicesCommand } from './devices';
 import { addMatmulCommand } from './matmul';
 import { addRunCommand } from './run';
+import { addSelfTestCommand } from './selftest';
 import { examples, EXIT_STATUS, printError } from './terminal';
 import { addVerifyCommand } from './verify';
 
-const COMMANDS = [addDevicesCommand, addMatmulCommand, addVerifyCommand, addRunCommand, addCompileCommand];
+const COMMANDS = [
+  addDevicesCommand,
+  addMatmulCommand,
+  addVerifyCommand,
+  addRunCommand,
+  addCompileCommand,
+  addSelfTestCommand,
+];
 
 function createProgram(): Command {
   const manifest = readFileSync(`${__dirname}/../../package.json`, 'utf8');

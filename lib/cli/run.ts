@@ -26,7 +26,7 @@ function writeNow(output: string | Uint8Array): void {
 async function run(file: string, options: { readonly device?: Device; readonly entry: string }): Promise<void> {
   const { program } = await readModule(file);
   const entry = options.entry.replace(/^@/, '');
-  const { failedChecks } = await runProgram(program, { device: options.device, entry, write: writeNow });
+  const { failedChecks } = runProgram(program, { device: options.device, entry, write: writeNow });
   if (failedChecks > 0) process.exitCode = EXIT_STATUS.failure;
 }
 

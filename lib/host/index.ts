@@ -1,5 +1,5 @@
 // Runs the host functions of a program.
-import { present, XeTileError } from '../ir/error';
+import { XeTileError } from '../ir/error';
 import { formatTypes } from '../ir/format';
 import { type Func, type Program, typesOf } from '../ir/nodes';
 import { type DeviceLike, getDevice } from '../runtime/devices';
@@ -7,7 +7,7 @@ import { CompiledProgram } from './compile/program';
 import { Launcher } from './launch';
 import { Machine } from './machine';
 import type { Write } from './printing';
-import { DeviceFailure, type Launch } from './run-launch';
+import type { Launch } from './run-launch';
 
 export interface RunOptions {
   /** Where kernels run. */
@@ -39,13 +39,9 @@ function findEntry({ functions }: Program, name: string): Func {
 }
 
 /** Runs a verified program. It blocks the thread until the program ends, so a server should call it in a worker. */
-export async function runProgram(program: Program, options: RunOptions): Promise<RunResult> {
+export function runProgram(program: Program, options: RunOptions): RunResult {
   const entry = findEntry(program, options.entry ?? 'main');
   const machine = new Machine(program, new Launcher(program, getDevice(options.device), options.launch), options.write);
-  try {
-    new CompiledProgram(program, entry, machine).run();
-  } catch (error) {
-    throw error instanceof DeviceFailure ? present(await error.reported, 'the error of a failed launch') : error;
-  }
+  new CompiledProgram(program, entry, machine).run();
   return { failedChecks: machine.failedChecks };
 }

@@ -1,13 +1,12 @@
 // Runs a kernel on bytes of the host, and blocks until it is done, since compiled code cannot await.
-import { type DType, ELEMENTS, type ElementType, type Literal } from '../ir/elements';
+import { type DType, type ElementType, type Literal } from '../ir/elements';
 import { at } from '../ir/error';
 import type { Shape } from '../ir/types';
-import { native } from '../runtime/addon';
 import { fromBytes } from '../runtime/create';
 import type { Device } from '../runtime/device';
 import { getDevice } from '../runtime/devices';
 import type { Kernel } from '../runtime/kernel';
-import { type Outcome, track } from '../runtime/storage';
+import { finish } from '../runtime/mailbox';
 import { Tensor } from '../runtime/tensor';
 
 /** The part of one allocation that a launch's arguments reach. */
@@ -34,24 +33,13 @@ export interface Launch {
   readonly arguments: readonly (Literal | RegionView)[];
 }
 
-/** Unwinds to code that can await the error, which reaches JavaScript only through the event loop. */
-export class DeviceFailure extends Error {
-  constructor(readonly reported: Outcome) {
-    super('A launch failed.');
-  }
-}
-
 const dtypeOf = (element: ElementType): DType =>
   element === 'i1' ? 'u8' : element === 'index' ? 'i64' : element === 'tf32' ? 'f32' : element;
 
-const finish = (device: Device): boolean => native((addon) => addon.finish(device.open()));
-
-/** What the kernel writes is in the regions afterwards. Throws a DeviceFailure if it fails while it runs. */
+/** What the kernel writes is in the regions afterwards. Throws if it fails. */
 export function runLaunch({ kernel, grid, subgroups, regions, arguments: given }: Launch, chosen: Device): void {
   // A launch without tensors goes to the default device.
   const device = regions.length > 0 ? chosen : getDevice();
-  // Earlier failures on this device are not ours.
-  finish(device);
   const copies: Tensor<'u8'>[] = [];
   try {
     for (const { bytes } of regions) copies.push(fromBytes(bytes, { dtype: 'u8', device }));
@@ -61,17 +49,14 @@ export function runLaunch({ kernel, grid, subgroups, regions, arguments: given }
       return Tensor.over(at(copies, region).storage, dtypeOf(element), [...shape], [...strides], offset);
     });
 
-    const outcomes = [kernel.enqueue({ grid, subgroups }, args)];
-    for (const [position, { bytes, isWritten }] of regions.entries()) {
-      if (!isWritten) continue;
-      const { nativeView } = at(copies, position);
-      const work = native((addon) => addon.read(device.open(), nativeView, bytes, ELEMENTS.u8.code));
-      outcomes.push(track(work, [], []));
-    }
-    if (!finish(device)) throw new DeviceFailure(Promise.all(outcomes).then((failures) => failures.find(Boolean)));
+    const launched = kernel.enqueue({ grid, subgroups }, args);
+    const reads = regions.flatMap(({ bytes, isWritten }, position) =>
+      isWritten ? [device.open().read(at(copies, position).nativeView, bytes, 'u8', [])] : [],
+    );
+    // No read may outlast this call, even after a failure: the host's memory moves on.
+    const failure = [launched, ...reads].map(finish).find(Boolean);
+    if (failure) throw failure;
   } finally {
-    // No work may outlast this call: the host's memory moves on.
-    finish(device);
     for (const copy of copies) copy.dispose();
   }
 }

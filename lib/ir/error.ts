@@ -21,6 +21,7 @@ export type ErrorCode =
   | 'BUILD_FAILED'
   | 'DEVICE_LOST'
   | 'DEVICE_TIMEOUT'
+  | 'SELF_TEST_FAILED'
   | 'DRIVER_ERROR'
   | 'CANCELLED'
   | 'ADDON_UNAVAILABLE'

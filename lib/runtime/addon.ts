@@ -6,6 +6,7 @@ import type { Target } from '../target/targets';
 import type { CompiledKernel } from './compiled-kernel';
 
 declare const owns: unique symbol;
+export type MailboxHandle = { readonly [owns]: 'mailbox' };
 export type DeviceHandle = { readonly [owns]: 'device' };
 export type MemoryHandle = { readonly [owns]: 'memory' };
 export type KernelHandle = { readonly [owns]: 'kernel' };
@@ -22,11 +23,37 @@ export interface NativeView extends NativeLayout {
   readonly memory: MemoryHandle;
 }
 
-export interface GpuInfo {
+export interface NativeLaunch {
+  readonly kernel: KernelHandle;
+  readonly grid: readonly number[];
+  readonly subgroups: readonly number[];
+  readonly args: readonly (NativeView | number | bigint)[];
+}
+
+/** What a queue says of a job. */
+export interface Notice {
+  readonly job: number;
+  /** The job is a launch that a GPU is not yet trusted with, or whose module it refused. The queue waits for `resume`. */
+  readonly isHeld?: boolean;
+  readonly failure?: unknown;
+  /** Of a launch that was timed. */
+  readonly milliseconds?: number;
+  /** The hardware paths of a module that was built. */
+  readonly paths?: readonly string[];
+}
+
+/** What a GPU says of itself. A number is 0 where the driver does not say. */
+export interface GpuInfo extends Pick<Target, 'hasBlockIo' | 'hasDpas' | 'hasF64' | 'slmBytes' | 'maxGroupSize'> {
   readonly name: string;
+  /** The model and the driver. */
+  readonly identity: string;
+  readonly vendorId: number;
   readonly ipVersion: number;
-  readonly hasBlockIo: boolean;
-  readonly hasDpas: boolean;
+  readonly driverVersion: string;
+  readonly isIntegrated: boolean;
+  /** The smallest that it has. */
+  readonly subgroupSize: number;
+  readonly memoryBytes: number;
 }
 
 /** Dense and row-major. */
@@ -40,32 +67,45 @@ export interface NativeMatrix {
 /** Functions of the C library. */
 export type CMath = Readonly<Record<'erf' | 'erfc' | 'exp2' | 'pow' | 'fma', (...args: number[]) => number>>;
 
-/** What native/binding/ exports. A function that returns a promise enqueues its work on the device. */
-interface Addon {
+/** What native/binding/ exports. A function that takes a `job` enqueues it, and a notice of that number follows. */
+export interface Addon {
   /** Starts the pool if it is not running, and returns its size. */
   startThreads(count: number): number;
   instructionSet(): string;
   discoverGpus(): { gpus: GpuInfo[]; problem: string };
-  openCpu(): DeviceHandle;
-  openSimulator(target: Target): DeviceHandle;
-  openGpu(index: number, target: Target): DeviceHandle;
-  /** Holds `device`'s later work back until `other` has done what it has now. */
-  waitFor(device: DeviceHandle, other: DeviceHandle): void;
+
+  /** `wake` is called from the event loop when there are notices. */
+  openMailbox(wake: () => void): MailboxHandle;
+  /** Blocks for up to `milliseconds` while there is none. A number is a job that succeeded, with no more to say. */
+  collect(mailbox: MailboxHandle, milliseconds: number): (Notice | number)[];
+  keepAlive(mailbox: MailboxHandle, isWanted: boolean): void;
+
+  openCpu(mailbox: MailboxHandle): DeviceHandle;
+  openSimulator(mailbox: MailboxHandle, target: Target): DeviceHandle;
+  openGpu(mailbox: MailboxHandle, index: number): DeviceHandle;
+  /** Stops the queue. Its jobs get no notice. */
+  close(device: DeviceHandle): void;
+  /** Holds `device`'s next job back until `other` has done what it has now. */
+  follow(device: DeviceHandle, other: DeviceHandle): void;
+  cancel(device: DeviceHandle, job: number): void;
 
   allocate(device: DeviceHandle, bytes: number): MemoryHandle;
   release(memory: MemoryHandle): void;
   fill(hostView: NativeView, bytes: Uint8Array, element: number): void;
-  copy(device: DeviceHandle, source: NativeView, destination: NativeView): Promise<void>;
-  read(device: DeviceHandle, source: NativeView, into: Uint8Array, element: number): Promise<void>;
+  copy(device: DeviceHandle, job: number, source: NativeView, destination: NativeView): void;
+  read(device: DeviceHandle, job: number, source: NativeView, into: Uint8Array, element: number): void;
 
-  decode(opList: Uint8Array): KernelHandle;
-  launch(
-    device: DeviceHandle,
-    kernel: KernelHandle,
-    grid: readonly number[],
-    subgroups: readonly number[],
-    args: readonly (NativeView | number | bigint)[],
-  ): Promise<void>;
+  launch(device: DeviceHandle, job: number, launch: NativeLaunch, isTimed: boolean): void;
+  /** Gives the held launch another kernel, and builds that ahead of all that waits. */
+  rebuild(device: DeviceHandle, job: number, kernel: KernelHandle): void;
+  /** Ahead of all that waits: fills each argument from its f64 `numbers`, runs, and reads the last back into them. */
+  trial(device: DeviceHandle, job: number, launch: NativeLaunch, numbers: readonly Uint8Array[]): void;
+  /** Lets launches take this path, or else all. */
+  trust(device: DeviceHandle, path?: string): void;
+  resume(device: DeviceHandle): void;
+
+  /** `target` is what the program has been lowered for, unless that is the CPU. */
+  decode(opList: Uint8Array, target?: Target): KernelHandle;
   compile(
     kernel: KernelHandle,
     target: Target,
@@ -73,8 +113,6 @@ interface Addon {
     examples: readonly (NativeLayout | number | undefined)[],
   ): Pick<CompiledKernel, 'spirv' | 'buildFlags' | 'arguments'>;
 
-  /** Blocks until the device's work is done. Says whether all since the last call succeeded. */
-  finish(device: DeviceHandle): boolean;
   /** c += a * b. It blocks. */
   referenceGemm(a: NativeMatrix, b: NativeMatrix, c: NativeMatrix): void;
   readonly math: CMath;

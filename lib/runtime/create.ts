@@ -61,7 +61,7 @@ function upload<D extends DType>(
   });
   if (device.kind !== 'gpu') return onHost;
   try {
-    return onHost.to(device);
+    return Tensor.allocate(shape, dtype, device).enqueueCopy(onHost, device);
   } finally {
     onHost.dispose();
   }
@@ -94,13 +94,9 @@ export function zeros<D extends DType = 'f32'>(
   checkOptions('zeros', options, ['dtype', 'device']);
   const dtype = checkChoice('the dtype', options.dtype ?? 'f32', DTYPES) as D;
   const result = Tensor.allocate(shape, dtype, getDevice(options.device));
-  const zero = tensor(0, { dtype, device: result.device });
-  result.copyFrom(
-    zero.view(
-      result.shape,
-      result.shape.map(() => 0),
-    ),
-  );
+  const zero = tensor(0, { dtype, device: cpuDevice() });
+  const everywhere = result.shape.map(() => 0);
+  result.enqueueCopy(zero.view(result.shape, everywhere), result.device);
   zero.dispose();
   return result;
 }

@@ -1,8 +1,15 @@
 import { inspect } from 'node:util';
-import type { TargetName } from '../target/targets';
-import type { DeviceHandle } from './addon';
+import type { Target, TargetName } from '../target/targets';
+import { keyOf } from './programs';
+import type { Queue } from './queue';
 
 export type DeviceName = 'auto' | 'cpu' | 'gpu' | `gpu:${number}` | `sim:${TargetName}`;
+
+type DeviceFacts = Pick<Device, 'kind' | 'name' | 'description'> &
+  Partial<Pick<Device, 'target' | 'fallbackReason'>> & {
+    /** The model and its driver, if the description does not tell them. */
+    readonly hardware?: string;
+  };
 
 /** Somewhere that tensors live and kernels run, in the order that they were enqueued. Get one from `getDevice`. */
 export class Device {
@@ -15,28 +22,43 @@ export class Device {
   readonly description: string;
   /** Why `auto` chose the CPU, if it did. */
   readonly fallbackReason: string | undefined;
-  readonly #open: () => DeviceHandle;
-  #handle: DeviceHandle | undefined;
+  readonly #hardware: string;
+  readonly #open: () => Queue;
+  #queue: Queue | undefined;
 
   /** @internal */
-  constructor(
-    facts: Pick<Device, 'kind' | 'name' | 'description'> & Partial<Pick<Device, 'target' | 'fallbackReason'>>,
-    open: () => DeviceHandle,
-  ) {
+  constructor(facts: DeviceFacts, open: () => Queue) {
     this.kind = facts.kind;
     this.name = facts.name;
     this.target = facts.target;
     this.description = facts.description;
     this.fallbackReason = facts.fallbackReason;
+    this.#hardware = facts.hardware ?? facts.description;
     this.#open = open;
   }
 
   /**
-   * Starts the device's queue unless it is running. Listing devices starts none.
+   * Starts the device's queue unless it is running. For a GPU that takes the basic self-test, and throws if it fails.
    * @internal
    */
-  open(): DeviceHandle {
-    return (this.#handle ??= this.#open());
+  open(): Queue {
+    return (this.#queue ??= this.#open());
+  }
+
+  /**
+   * What kernels are lowered for at present. It changes when a GPU steps down.
+   * @internal
+   */
+  get record(): Target | undefined {
+    return this.open().record;
+  }
+
+  /**
+   * All that a kernel's speed depends on: the hardware, its driver and the record. It is the same in every process.
+   * @internal
+   */
+  get identity(): string {
+    return `${this.#hardware} ${keyOf(this.record)}`;
   }
 
   toString(): string {

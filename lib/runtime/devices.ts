@@ -1,9 +1,11 @@
 // Finds devices by name.
 import { cpus } from 'node:os';
 import { invalidArgument, XeTileError } from '../ir/error';
-import { isBlockTier, TARGET_NAMES, getTarget, targetOfIpVersion } from '../target/targets';
-import { type GpuInfo, native } from './addon';
+import { getTarget } from '../target/targets';
+import { native } from './addon';
 import { Device, type DeviceName } from './device';
+import { type Gpu, gpusByPreference, isUsable, surveyGpus } from './gpus';
+import { Queue } from './queue';
 import { threadCount } from './threads';
 
 /** A device, or its name. */
@@ -25,7 +27,10 @@ export function cpuDevice(): Device {
     const processor = cpus()[0]?.model.trim() ?? 'CPU';
     const instructionSet = native((addon) => addon.instructionSet());
     const description = `${processor}, ${instructionSet}, ${threads} thread${threads === 1 ? '' : 's'}`;
-    return new Device({ kind: 'cpu', name: 'cpu', description }, () => native((addon) => addon.openCpu()));
+    return new Device(
+      { kind: 'cpu', name: 'cpu', description },
+      () => new Queue((addon, mailbox) => addon.openCpu(mailbox)),
+    );
   });
 }
 
@@ -35,68 +40,54 @@ function simulator(targetName: string): Device {
   const description = `SPIR-V simulator of ${target.name}`;
   return remember(name, () => {
     startThreads();
-    return new Device({ kind: 'sim', name, target: target.name, description }, () =>
-      native((addon) => addon.openSimulator(target)),
-    );
+    const open = (): Queue => new Queue((addon, mailbox) => addon.openSimulator(mailbox, target), target);
+    return new Device({ kind: 'sim', name, target: target.name, description }, open);
   });
 }
 
-/** The device, or why it cannot be used. */
-function examineGpu(info: GpuInfo, index: number): Device | string {
-  const target = targetOfIpVersion(info.ipVersion);
-  const name = `gpu:${index}` as const;
-  if (target && isBlockTier(target) && info.hasBlockIo && info.hasDpas) {
-    const facts = { kind: 'gpu', name, target: target.name, description: info.name } as const;
-    return remember(name, () => new Device(facts, () => native((addon) => addon.openGpu(index, target))));
-  }
-  const subject = `${name} (${info.name})`;
-  const needs = `xetile needs 2D block IO and DPAS, as on ${TARGET_NAMES.filter((family) => isBlockTier(getTarget(family))).join(', ')}`;
-  if (target && !isBlockTier(target)) return `${subject} is of the ${target.name} family; ${needs}.`;
-  if (info.hasBlockIo && info.hasDpas) return `${subject} is of a family that xetile does not know. Upgrade xetile.`;
-  return `${subject} does not report both features that ${needs}. If it is one of these, update its driver.`;
+/** Why none of these can be used, once each has been tried. */
+const problemsOf = (gpus: readonly Gpu[]): string =>
+  gpus.map(({ problem }) => problem).join('\n') || surveyGpus().absence;
+
+/** The GPUs that `gpu` or `gpu:N` may stand for, the best first. Nothing if the name is of neither form. */
+export function gpusNamed(name: unknown): readonly Gpu[] | undefined {
+  if (typeof name !== 'string' || !/^gpu(:\d+)?$/.test(name)) return undefined;
+  const { gpus, absence } = surveyGpus();
+  const index = Number(name.slice('gpu:'.length));
+  const named = name === 'gpu' ? gpusByPreference() : gpus.slice(index, index + 1);
+  if (named.length > 0) return named;
+  const others = gpus.map(({ device }) => `There is ${device.name}.`).join(' ') || absence;
+  throw new XeTileError('NO_DEVICE', name === 'gpu' ? absence : `There is no ${name}. ${others}`);
 }
 
-/** Each GPU that Level Zero reports, or why it cannot be used; and if there is none, why that is. */
-export function surveyGpus(): (Device | string)[] {
-  const { gpus, problem } = native((addon) => addon.discoverGpus());
-  return gpus.length > 0 ? gpus.map(examineGpu) : [problem];
-}
-
-function gpu(index: number | undefined): Device {
-  const survey = surveyGpus();
-  const found =
-    index === undefined ? (survey.find((entry) => entry instanceof Device) ?? survey.join(' ')) : survey[index];
-  if (found instanceof Device) return found;
-  const others = survey.map((entry) => (entry instanceof Device ? `There is ${entry.name}.` : entry));
-  throw new XeTileError('NO_DEVICE', found ?? `There is no gpu:${String(index)}. ${others.join(' ')}`);
+function firstUsable(gpus: readonly Gpu[]): Device {
+  const found = gpus.find(isUsable);
+  if (found) return found.device;
+  throw new XeTileError('NO_DEVICE', problemsOf(gpus));
 }
 
 function automatic(): Device {
   return remember('auto', () => {
-    try {
-      const device = gpu(undefined);
-      device.open(); // A GPU that cannot be opened is no choice.
-      return device;
-    } catch (error) {
-      if (!(error instanceof XeTileError) || error.code === 'ADDON_UNAVAILABLE') throw error;
-      const cpu = cpuDevice();
-      const { kind, name, description } = cpu;
-      return new Device({ kind, name, description, fallbackReason: error.reason }, () => cpu.open());
-    }
+    const gpus = gpusByPreference();
+    const found = gpus.find(isUsable);
+    if (found) return found.device;
+    const cpu = cpuDevice();
+    const { kind, name, description } = cpu;
+    return new Device({ kind, name, description, fallbackReason: problemsOf(gpus) }, () => cpu.open());
   });
 }
 
 /**
  * Finds a device: `auto`, `cpu`, `gpu`, `gpu:N` or `sim:<target>`. The default is `XETILE_DEVICE`, or else `auto`,
- * which is the first usable GPU or the CPU. `gpu` never falls back: it throws, with the cause and the remedy.
+ * which is the best usable GPU or the CPU. `gpu` never falls back: it throws, with the cause and the remedy.
  */
 export function getDevice(name?: DeviceLike): Device {
   if (name instanceof Device) return name;
   const wanted: unknown = name ?? (process.env.XETILE_DEVICE || 'auto');
   if (wanted === 'auto') return automatic();
   if (wanted === 'cpu') return cpuDevice();
-  if (wanted === 'gpu') return gpu(undefined);
-  if (typeof wanted === 'string' && /^gpu:\d+$/.test(wanted)) return gpu(Number(wanted.slice('gpu:'.length)));
+  const gpus = gpusNamed(wanted);
+  if (gpus) return remember(wanted as string, () => firstUsable(gpus));
   if (typeof wanted === 'string' && wanted.startsWith('sim:')) return simulator(wanted.slice('sim:'.length));
   const expected = "'auto', 'cpu', 'gpu', 'gpu:N' or 'sim:<target>'";
   throw invalidArgument(name === undefined ? 'XETILE_DEVICE' : 'the device', expected, wanted);
@@ -104,5 +95,10 @@ export function getDevice(name?: DeviceLike): Device {
 
 /** The usable GPUs, then the CPU. A simulator is not listed, but made when `getDevice` is asked for it. */
 export function listDevices(): Device[] {
-  return [...surveyGpus().filter((entry) => entry instanceof Device), cpuDevice()];
+  return [
+    ...surveyGpus()
+      .gpus.filter(isUsable)
+      .map(({ device }) => device),
+    cpuDevice(),
+  ];
 }

@@ -1,22 +1,23 @@
 import { inspect } from 'node:util';
 import { checkCount, checkCounts, checkOptions } from '../ir/arguments';
 import { writtenParameters } from '../ir/effects';
-import { at, invalidArgument, XeTileError } from '../ir/error';
-import { allOps, type Func } from '../ir/nodes';
+import { at, invalidArgument, present, XeTileError } from '../ir/error';
+import type { Func } from '../ir/nodes';
 import { elementCount } from '../ir/types';
 import { mappedSubgroups } from '../ir/wg-maps';
 import { printKernel } from '../mlir';
 import { encode } from '../oplist/encode';
-import { lowerForCpu, lowerForGpu } from '../passes/pipeline';
 import { getTarget, type TargetName } from '../target/targets';
-import { type KernelHandle, type LocateOp, native } from './addon';
+import { abortError, checkSignal } from './abort';
+import type { KernelHandle } from './addon';
 import { compileKernel, type CompileOptions } from './compile';
 import type { CompiledKernel } from './compiled-kernel';
 import type { Device } from './device';
 import { getDevice } from './devices';
 import { argumentChecker, type CheckedArgument, type LaunchArgument } from './launch-arguments';
-import { type Outcome, succeeded, track } from './storage';
+import { Programs } from './programs';
 import { Tensor } from './tensor';
+import { Work } from './work';
 
 export type { CompileOptions, LaunchArgument };
 
@@ -25,6 +26,8 @@ export interface LaunchOptions {
   readonly grid: number | readonly number[];
   /** In each workgroup: a count, or `[x, y, z]`. The count follows from the kernel's `wg_map`s, and else defaults to 1. */
   readonly subgroups?: number | readonly number[];
+  /** Aborting rejects the launch at once with `CANCELLED`, and with it the tensors that the kernel writes. */
+  readonly signal?: AbortSignal | undefined;
 }
 
 type Axes = readonly [x: number, y: number, z: number];
@@ -33,6 +36,7 @@ type Axes = readonly [x: number, y: number, z: number];
 export interface CheckedLaunch {
   readonly grid: Axes;
   readonly subgroups: Axes;
+  readonly signal: AbortSignal | undefined;
   readonly checked: readonly CheckedArgument[];
   readonly device: Device;
 }
@@ -44,21 +48,13 @@ function checkAxes(name: string, given: unknown, least: number): Axes {
   return [x, y, z];
 }
 
-/** The kernel as the addon holds it for one kind of device. */
-interface NativeProgram {
-  readonly handle: KernelHandle;
-  readonly locate: LocateOp;
-  /** Its values are the workgroup's, so one run does the work of all subgroups. */
-  readonly runsWhole: boolean;
-}
-
 /** A verified XeTile program. Make one with `kernel()`. */
 export class Kernel<Arguments extends readonly LaunchArgument[] = LaunchArgument[]> {
   readonly #func: Func;
   readonly #mappedSubgroups: number | undefined;
   readonly #writes: readonly boolean[];
   readonly #checkArguments: (args: readonly unknown[]) => CheckedArgument[];
-  readonly #programs = new Map<TargetName | undefined, NativeProgram>();
+  readonly #programs: Programs;
 
   /** @internal */
   constructor(func: Func) {
@@ -66,6 +62,7 @@ export class Kernel<Arguments extends readonly LaunchArgument[] = LaunchArgument
     this.#mappedSubgroups = mappedSubgroups(func);
     this.#writes = writtenParameters(func);
     this.#checkArguments = argumentChecker(func);
+    this.#programs = new Programs(func);
   }
 
   get name(): string {
@@ -82,49 +79,48 @@ export class Kernel<Arguments extends readonly LaunchArgument[] = LaunchArgument
    * the promise, and the tensors that the kernel writes.
    */
   launch(options: LaunchOptions, ...args: Arguments): Promise<void> {
-    const done = succeeded(this.enqueue(options, args));
-    // A caller may await the tensors instead, and hear of the failure there.
-    done.catch(() => undefined);
-    return done;
+    return this.enqueue(options, args).promise();
+  }
+
+  /**
+   * Launches the kernel, and resolves to the milliseconds that it ran for: by the device's timestamps on a GPU, and by
+   * the clock elsewhere. Compiling and waiting in the queue do not count.
+   */
+  time(options: LaunchOptions, ...args: Arguments): Promise<number> {
+    const work = this.enqueue(options, args, true);
+    return work.promise().then(() => present(work.notice?.milliseconds, "a kernel's time"));
   }
 
   /** @internal */
   checkLaunch(options: LaunchOptions, args: readonly unknown[]): CheckedLaunch {
-    checkOptions('launch', options, ['grid', 'subgroups']);
+    checkOptions('launch', options, ['grid', 'subgroups', 'signal']);
     const grid = checkAxes('the grid', options.grid, 0);
     const subgroups = this.#subgroups(options.subgroups);
+    const signal = checkSignal(options.signal);
     const checked = this.#checkArguments(args);
-    return { grid, subgroups, checked, device: this.#deviceOf(checked) };
+    return { grid, subgroups, signal, checked, device: this.#deviceOf(checked) };
   }
 
   /**
-   * What launches on the CPU run.
+   * What launches on the CPU run from now on. No other kernel shares it, so it may be changed.
    * @internal
    */
   get cpuHandle(): KernelHandle {
-    return this.#programFor(undefined).handle;
+    return this.#programs.unsharedForCpu().handle;
   }
 
   /** @internal */
-  enqueue(options: LaunchOptions, args: readonly unknown[]): Outcome {
-    const { grid, subgroups, checked, device } = this.checkLaunch(options, args);
-    const tensors = checked.filter((argument) => argument instanceof Tensor);
-
-    const { handle, locate, runsWhole } = this.#programFor(device.target);
-    const nativeArguments = checked.map((argument) => (argument instanceof Tensor ? argument.nativeView : argument));
-    const work = native(
-      (addon) => addon.launch(device.open(), handle, grid, runsWhole ? [1, 1, 1] : subgroups, nativeArguments),
-      locate,
-    );
-    const written = checked.filter(
-      (argument, position): argument is Tensor => argument instanceof Tensor && at(this.#writes, position),
-    );
-    return track(
-      work,
-      tensors.map(({ storage }) => storage),
-      written.map(({ storage }) => storage),
-      locate,
-    );
+  enqueue(options: LaunchOptions, args: readonly unknown[], isTimed = false): Work {
+    const { grid, subgroups, signal, checked, device } = this.checkLaunch(options, args);
+    const views = checked.map((argument) => (argument instanceof Tensor ? argument.nativeView : argument));
+    const inputs = checked.filter((argument) => argument instanceof Tensor).map(({ storage }) => storage.lastWrite);
+    const work = signal?.aborted
+      ? Work.failed(abortError(this.name, signal))
+      : device.open().launch({ programs: this.#programs, grid, subgroups, args: views, isTimed, signal }, inputs);
+    for (const [position, argument] of checked.entries()) {
+      if (argument instanceof Tensor && this.#writes[position]) argument.storage.lastWrite = work;
+    }
+    return work;
   }
 
   /** Compiles to SPIR-V for a GPU family. It needs no device. */
@@ -142,18 +138,6 @@ export class Kernel<Arguments extends readonly LaunchArgument[] = LaunchArgument
   /** The kernel as an op list. */
   serialize(): Uint8Array {
     return encode(this.#func);
-  }
-
-  #programFor(target: TargetName | undefined): NativeProgram {
-    let program = this.#programs.get(target);
-    if (!program) {
-      const lowered = target ? lowerForGpu(this.#func, getTarget(target)) : lowerForCpu(this.#func);
-      const locate: LocateOp = (ordinal) => allOps(lowered.body)[ordinal]?.location;
-      const runsWhole = !target && mappedSubgroups(lowered) !== undefined;
-      program = { handle: native((addon) => addon.decode(encode(lowered)), locate), locate, runsWhole };
-      this.#programs.set(target, program);
-    }
-    return program;
   }
 
   #subgroups(given: number | readonly number[] | undefined): Axes {

@@ -5,11 +5,11 @@ import { at, invalidArgument, XeTileError } from '../ir/error';
 import { formatList } from '../ir/format';
 import { MAX_RANK } from '../ir/type-rules';
 import { elementCount, sameItems, type Shape } from '../ir/types';
-import { native, type NativeView } from './addon';
+import type { NativeView } from './addon';
 import type { Device } from './device';
 import { cpuDevice, type DeviceLike, getDevice } from './devices';
 import { denseStrides, reshapedStrides } from './layout';
-import { Storage, succeeded, track } from './storage';
+import { Storage } from './storage';
 
 const ARRAYS = {
   f16: Float32Array,
@@ -175,25 +175,28 @@ export class Tensor<D extends DType = DType> {
       const shapes = `the source has shape ${formatList(source.shape)} and the destination ${formatList(this.shape)}`;
       throw new XeTileError('SHAPE_MISMATCH', `copyFrom needs tensors of one shape, but ${shapes}.`);
     }
-    if (source.device.name === this.device.name) {
-      this.#enqueueCopy(source, this.device);
-      return this;
-    }
+    if (source.device.name === this.device.name) return this.enqueueCopy(source, this.device);
+
     // Only a device's own queue touches its memory, so the two meet at a copy on the host.
     const staged = Tensor.allocate(this.shape, source.dtype, cpuDevice());
-    staged.#enqueueCopy(source, source.device);
-    native((addon) => {
-      addon.waitFor(this.device.open(), source.device.open());
-    });
-    this.#enqueueCopy(staged, this.device);
-    staged.dispose();
-    return this;
+    try {
+      staged.enqueueCopy(source, source.device);
+      this.device.open().follow(source.device.open());
+      return this.enqueueCopy(staged, this.device);
+    } finally {
+      staged.dispose();
+    }
   }
 
-  #enqueueCopy(source: Tensor, queue: Device): void {
-    const work = native((addon) => addon.copy(queue.open(), source.nativeView, this.nativeView));
+  /**
+   * Each of the two is on `device`, or else in host memory that no other queue is using.
+   * @internal
+   */
+  enqueueCopy(source: Tensor, device: Device): this {
     const overwritesAll = elementCount(this.shape) * byteSize(this.dtype) === this.#storage.bytes;
-    void track(work, overwritesAll ? [source.#storage] : [source.#storage, this.#storage], [this.#storage]);
+    const inputs = overwritesAll ? [source.#storage.lastWrite] : [source.#storage.lastWrite, this.#storage.lastWrite];
+    this.#storage.lastWrite = device.open().copy(source.nativeView, this.nativeView, inputs);
+    return this;
   }
 
   /** The elements in row-major order. f16 and bf16 come as a `Float32Array`. */
@@ -220,14 +223,13 @@ export class Tensor<D extends DType = DType> {
         { cause },
       );
     }
-    const work = native((addon) => addon.read(this.device.open(), this.nativeView, bytes, ELEMENTS[dtype].code));
-    await succeeded(track(work, [this.#storage], []));
+    await this.device.open().read(this.nativeView, bytes, dtype, [this.#storage.lastWrite]).promise();
     return bytes;
   }
 
   /** Resolves when the work that writes the tensor is done, and rejects if that failed. */
   ready(): Promise<void> {
-    return succeeded(this.#storage.lastWrite);
+    return (this.device.open().loss ?? this.#storage.lastWrite).promise();
   }
 
   /** Frees the memory now, for this tensor and every view that shares it. Work that is enqueued still completes. */

@@ -68,6 +68,3 @@ export function targetOfIpVersion(word: number): Target | undefined {
   const version = `${word >>> 22}.${(word >>> 14) & 0xff}`;
   return TARGET_NAMES.map(getTarget).find((target) => target.ipVersions.includes(version));
 }
-
-/** The GPUs that `auto` and `gpu` use. Code for the others compiles and simulates, but is not tuned. */
-export const isBlockTier = (target: Target): boolean => target.hasBlockIo && target.hasDpas;

@@ -3,7 +3,9 @@
 namespace {
 
 Napi::Object initialize(Napi::Env /*env*/, Napi::Object exports) {
+  xetile::binding::defineMailboxFunctions(exports);
   xetile::binding::defineDeviceFunctions(exports);
+  xetile::binding::defineLaunchFunctions(exports);
   xetile::binding::defineTensorFunctions(exports);
   xetile::binding::defineKernelFunctions(exports);
   xetile::binding::defineHostFunctions(exports);

@@ -1,5 +1,3 @@
-#include <future>
-
 #include "binding/device_handle.h"
 #include "binding/values.h"
 #include "cpu/simd/primitives.h"
@@ -25,9 +23,18 @@ Napi::Value discoverGpus(const Napi::CallbackInfo& info) {
   for (const levelzero::GpuInfo& gpu : discovery.gpus) {
     auto entry = Napi::Object::New(info.Env());
     entry.Set("name", gpu.name);
+    entry.Set("identity", gpu.identity);
+    entry.Set("vendorId", gpu.vendorId);
     entry.Set("ipVersion", gpu.ipVersion);
+    entry.Set("driverVersion", gpu.driverVersion);
+    entry.Set("isIntegrated", gpu.isIntegrated);
+    entry.Set("subgroupSize", gpu.subgroupSizes.empty() ? 0 : gpu.subgroupSizes.front());
     entry.Set("hasBlockIo", gpu.hasBlockIo);
     entry.Set("hasDpas", gpu.hasDpas);
+    entry.Set("hasF64", gpu.hasF64);
+    entry.Set("slmBytes", gpu.slmBytes);
+    entry.Set("maxGroupSize", gpu.maxGroupSize);
+    entry.Set("memoryBytes", static_cast<double>(gpu.memoryBytes));
     gpus.Set(gpus.Length(), entry);
   }
   auto result = Napi::Object::New(info.Env());
@@ -36,32 +43,25 @@ Napi::Value discoverGpus(const Napi::CallbackInfo& info) {
   return result;
 }
 
-Napi::Value openCpu(const Napi::CallbackInfo& info) {
-  return DeviceHandle::open(info.Env(), runtime::createCpuDevice());
-}
+Napi::Value openCpu(const Napi::CallbackInfo& info) { return DeviceHandle::open(info[0], runtime::createCpuDevice()); }
 
 Napi::Value openSimulator(const Napi::CallbackInfo& info) {
-  const Target target = toTarget(info[0]);
-  return DeviceHandle::open(info.Env(), runtime::createSpirvDevice(sim::createSimulator(target), target));
+  return DeviceHandle::open(info[0], runtime::createSimulatedDevice(sim::createSimulator(toTarget(info[1]))));
 }
 
 Napi::Value openGpu(const Napi::CallbackInfo& info) {
-  const auto index = static_cast<size_t>(toInteger(info[0]));
-  if (index >= levelzero::discover().gpus.size()) fail(code::kNoDevice, "There is no GPU ", index, ".");
-  return DeviceHandle::open(info.Env(), runtime::createSpirvDevice(levelzero::openGpu(index), toTarget(info[1])));
+  const auto index = static_cast<size_t>(toInteger(info[1]));
+  auto device = runtime::createGpuDevice(levelzero::openGpu(index));
+  return DeviceHandle::open(info[0], std::move(device), levelzero::discover().gpus[index].memoryBytes);
 }
 
-/// Each queue waits only for work that was enqueued earlier, so no two can wait for each other.
-Napi::Value waitFor(const Napi::CallbackInfo& info) {
-  DeviceHandle& waiting = DeviceHandle::from(info[0]);
-  const auto reached = std::make_shared<std::promise<void>>();
-  const std::shared_future<void> signal = reached->get_future();
-  DeviceHandle::from(info[1]).enqueueOnHost(info.Env(),
-                                            [reached](const Cancellation& /*cancellation*/) { reached->set_value(); });
-  waiting.enqueueOnHost(info.Env(), [signal](const Cancellation& cancellation) {
-    while (!cancellation.requested() && signal.wait_for(std::chrono::milliseconds(10)) != std::future_status::ready) {
-    }
-  });
+Napi::Value close(const Napi::CallbackInfo& info) {
+  DeviceHandle::close(info[0]);
+  return info.Env().Undefined();
+}
+
+Napi::Value follow(const Napi::CallbackInfo& info) {
+  DeviceHandle::from(info[0]).queue.follow(DeviceHandle::from(info[1]).queue);
   return info.Env().Undefined();
 }
 
@@ -74,7 +74,8 @@ void defineDeviceFunctions(Napi::Object exports) {
   define(exports, "openCpu", openCpu);
   define(exports, "openSimulator", openSimulator);
   define(exports, "openGpu", openGpu);
-  define(exports, "waitFor", waitFor);
+  define(exports, "close", close);
+  define(exports, "follow", follow);
 }
 
 }  // namespace xetile::binding

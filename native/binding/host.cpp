@@ -1,16 +1,11 @@
 // What only the host functions of a program need.
 #include <cmath>
 
-#include "binding/device_handle.h"
 #include "binding/values.h"
 #include "reference/gemm.h"
 
 namespace xetile::binding {
 namespace {
-
-Napi::Value finish(const Napi::CallbackInfo& info) {
-  return Napi::Boolean::New(info.Env(), DeviceHandle::from(info[0]).finish());
-}
 
 /// Blocks, so the buffers stay as they are while other threads use them.
 Napi::Value referenceGemm(const Napi::CallbackInfo& info) {
@@ -36,7 +31,6 @@ void defineMath(Napi::Object math, const char* name, Compute compute) {
 }  // namespace
 
 void defineHostFunctions(Napi::Object exports) {
-  define(exports, "finish", finish);
   define(exports, "referenceGemm", referenceGemm);
 
   auto math = Napi::Object::New(exports.Env());

@@ -1,7 +1,7 @@
 #include <algorithm>
 
-#include "binding/device_handle.h"
 #include "binding/values.h"
+#include "runtime/device.h"
 #include "spirv/compile.h"
 
 namespace xetile::binding {
@@ -9,39 +9,12 @@ namespace {
 
 using KernelHandle = Handle<std::shared_ptr<runtime::Kernel>>;
 
-Axes toAxes(Napi::Value value) {
-  const Shape sizes = toShape(value);
-  if (sizes.size() != 3) fail(code::kInvalidArgument, "Expected sizes along three axes, but got ", sizes.size(), ".");
-  return {sizes[0], sizes[1], sizes[2]};
-}
-
 Napi::Value decode(const Napi::CallbackInfo& info) {
   const std::span<std::byte> bytes = toBytes(info[0]);
   auto kernel = std::make_shared<runtime::Kernel>();
   kernel->program = decodeProgram({reinterpret_cast<const uint8_t*>(bytes.data()), bytes.size()});
-  return KernelHandle::wrap(info.Env(), std::make_unique<std::shared_ptr<runtime::Kernel>>(std::move(kernel)));
-}
-
-Napi::Value launch(const Napi::CallbackInfo& info) {
-  DeviceHandle& handle = DeviceHandle::from(info[0]);
-  const std::shared_ptr<runtime::Kernel> kernel = KernelHandle::unwrap(info[1]);
-  Launch launch{toAxes(info[2]), toAxes(info[3]), {}};
-  const std::vector<ValueId>& parameters = kernel->program.body.arguments;
-  const auto arguments = info[4].As<Napi::Array>();
-  for (uint32_t position = 0; position < arguments.Length(); ++position) {
-    if (const Napi::Value argument = arguments.Get(position); argument.IsObject()) {
-      launch.arguments.emplace_back(toView(argument));
-    } else if (position < parameters.size() && infoOf(kernel->program.typeOf(parameters[position]).element).isFloat) {
-      launch.arguments.emplace_back(std::bit_cast<int64_t>(argument.ToNumber().DoubleValue()));
-    } else {
-      launch.arguments.emplace_back(toInteger(argument));
-    }
-  }
-  validateLaunch(kernel->program, launch);
-  return handle.enqueue(
-      info.Env(), [&device = handle.device(), kernel, launch = std::move(launch)](const Cancellation& cancellation) {
-        device.run(kernel, launch, cancellation);
-      });
+  if (!info[1].IsUndefined()) kernel->target = toTarget(info[1]);
+  return share(info.Env(), std::move(kernel));
 }
 
 Napi::Value describeAbi(Napi::Env env, const Program& program, const spirv::Specialization& specialization) {
@@ -97,7 +70,6 @@ Napi::Value compile(const Napi::CallbackInfo& info) {
 
 void defineKernelFunctions(Napi::Object exports) {
   define(exports, "decode", decode);
-  define(exports, "launch", launch);
   define(exports, "compile", compile);
 }
 

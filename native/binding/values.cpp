@@ -3,6 +3,8 @@
 #include <cmath>
 #include <iterator>
 
+#include "binding/allocations.h"
+
 namespace xetile::binding {
 
 Napi::Error toJs(Napi::Env env, const Error& error) {
@@ -31,6 +33,12 @@ Shape toShape(Napi::Value value) {
   return shape;
 }
 
+Axes toAxes(Napi::Value value) {
+  const Shape sizes = toShape(value);
+  if (sizes.size() != 3) fail(code::kInvalidArgument, "Expected sizes along three axes, but got ", sizes.size(), ".");
+  return {sizes[0], sizes[1], sizes[2]};
+}
+
 Element toElement(Napi::Value value) {
   const int64_t number = toInteger(value);
   if (number < 0 || number >= std::ssize(kElements))
@@ -47,7 +55,7 @@ Layout toLayout(Napi::Value value) {
 }
 
 View toView(Napi::Value value) {
-  return {Handle<Allocation>::unwrap(value.As<Napi::Object>().Get("memory")).memory(), toLayout(value)};
+  return {Allocations::memoryOf(value.As<Napi::Object>().Get("memory")), toLayout(value)};
 }
 
 Target toTarget(Napi::Value value) {
@@ -77,21 +85,11 @@ std::span<std::byte> toBytes(Napi::Value value) {
   return {static_cast<std::byte*>(data), length};
 }
 
-Allocation::Allocation(Napi::Env env, std::shared_ptr<Memory> memory) : env_(env), memory_(std::move(memory)) {
-  int64_t total = 0;
-  napi_adjust_external_memory(env_, static_cast<int64_t>(memory_->size()), &total);
-}
-
-const std::shared_ptr<Memory>& Allocation::memory() const {
-  if (!memory_) fail(code::kInvalidArgument, "The addon was passed memory that has been released.");
-  return memory_;
-}
-
-void Allocation::release() {
-  if (!memory_) return;
-  int64_t total = 0;
-  napi_adjust_external_memory(env_, -static_cast<int64_t>(memory_->size()), &total);
-  memory_.reset();
+View borrowView(Napi::Value value, Element element, const Shape& shape) {
+  const std::span<std::byte> bytes = toBytes(value);
+  if (reinterpret_cast<uintptr_t>(bytes.data()) % byteSize(element) != 0)
+    fail(code::kInvalidArgument, "Expected bytes that are aligned to their elements.");
+  return {borrowHostMemory(bytes), Layout::dense(element, shape)};
 }
 
 void define(Napi::Object exports, const char* name, Napi::Value (*body)(const Napi::CallbackInfo&)) {

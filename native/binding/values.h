@@ -5,7 +5,7 @@
 #include <memory>
 #include <span>
 
-#include "program/view.h"
+#include "program/launch.h"
 #include "support/error.h"
 #include "support/target.h"
 
@@ -18,12 +18,15 @@ Napi::Error toJs(Napi::Env env, const Error& error);
 /// From a number that is a safe integer, or a bigint that fits.
 int64_t toInteger(Napi::Value value);
 Shape toShape(Napi::Value value);
+Axes toAxes(Napi::Value value);
 Element toElement(Napi::Value value);
 Layout toLayout(Napi::Value value);
 View toView(Napi::Value value);
 Target toTarget(Napi::Value value);
 /// Valid until JavaScript next runs.
 std::span<std::byte> toBytes(Napi::Value value);
+/// A dense tensor in the bytes of a Uint8Array.
+View borrowView(Napi::Value value, Element element, const Shape& shape);
 
 /// An opaque JavaScript value that owns a `T`, and cannot be passed off as one that owns anything else.
 template <class T>
@@ -32,6 +35,13 @@ class Handle {
   static Napi::Value wrap(Napi::Env env, std::unique_ptr<T> owned) {
     auto external = Napi::External<T>::New(env, owned.get(), [](Napi::Env /*env*/, T* data) { delete data; });
     [[maybe_unused]] const T* finalized = owned.release();
+    external.TypeTag(tag());
+    return external;
+  }
+
+  /// The caller sees to it that `object` outlives the value.
+  static Napi::Value borrow(Napi::Env env, T& object) {
+    auto external = Napi::External<T>::New(env, &object);
     external.TypeTag(tag());
     return external;
   }
@@ -51,27 +61,18 @@ class Handle {
   }
 };
 
-/// A tensor's memory, reported to the garbage collector for as long as JavaScript holds it.
-class Allocation {
- public:
-  Allocation(Napi::Env env, std::shared_ptr<Memory> memory);
-  Allocation(const Allocation&) = delete;
-  Allocation& operator=(const Allocation&) = delete;
-  ~Allocation() { release(); }
-
-  /// Throws once released.
-  const std::shared_ptr<Memory>& memory() const;
-  void release();
-
- private:
-  napi_env env_;
-  std::shared_ptr<Memory> memory_;
-};
+/// A handle that shares ownership, for `Handle<std::shared_ptr<T>>::unwrap`.
+template <class T>
+Napi::Value share(Napi::Env env, std::shared_ptr<T> shared) {
+  return Handle<std::shared_ptr<T>>::wrap(env, std::make_unique<std::shared_ptr<T>>(std::move(shared)));
+}
 
 /// Adds a function whose C++ exceptions become coded JavaScript errors.
 void define(Napi::Object exports, const char* name, Napi::Value (*body)(const Napi::CallbackInfo&));
 
+void defineMailboxFunctions(Napi::Object exports);
 void defineDeviceFunctions(Napi::Object exports);
+void defineLaunchFunctions(Napi::Object exports);
 void defineTensorFunctions(Napi::Object exports);
 void defineKernelFunctions(Napi::Object exports);
 void defineHostFunctions(Napi::Object exports);

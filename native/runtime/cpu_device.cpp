@@ -4,14 +4,23 @@
 namespace xetile::runtime {
 namespace {
 
+const cpu::Plan& planOf(Kernel& kernel) {
+  if (!kernel.plan) kernel.plan = cpu::planProgram(kernel.program);
+  return *kernel.plan;
+}
+
 class CpuDevice final : public Device {
  public:
   std::shared_ptr<Memory> allocate(size_t size) override { return allocateHostMemory(size); }
 
-  void run(const std::shared_ptr<Kernel>& kernel, const Launch& launch, const Cancellation& cancellation) override {
-    std::optional<cpu::Plan>& plan = kernel->plan;
-    if (!plan) plan = cpu::planProgram(kernel->program);
-    cpu::runPlan(*plan, launch, cancellation);
+  Paths build(const Invocation& invocation) override {
+    planOf(*invocation.kernel);
+    return {};
+  }
+
+  void run(const Invocation& invocation, const Cancellation& cancellation) override {
+    const cpu::Plan& plan = planOf(*invocation.kernel);
+    runByHostClock(invocation, [&] { cpu::runPlan(plan, invocation.launch, cancellation); });
   }
 };
 

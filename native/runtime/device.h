@@ -1,35 +1,65 @@
 #pragma once
 
+#include <chrono>
 #include <memory>
 #include <optional>
 
 #include "cpu/plan.h"
 #include "program/launch.h"
+#include "runtime/paths.h"
 #include "spirv/executor.h"
 #include "support/target.h"
 
 namespace xetile::runtime {
 
-/// A program, and the emulator's plan for it once it has run there.
+/// A program that has been lowered for a target, or else for the CPU.
 struct Kernel {
   Program program;
+  std::optional<Target> target;
+  /// Once it has run on the CPU.
   std::optional<cpu::Plan> plan;
 };
 
-/// Somewhere that tensors live and kernels run.
+/// A kernel with a launch that has been validated for it.
+struct Invocation {
+  std::shared_ptr<Kernel> kernel;
+  Launch launch;
+  /// If set, the time that the kernel takes has been added to this when it is done.
+  std::shared_ptr<std::chrono::nanoseconds> kernelTime = nullptr;
+};
+
+/// Somewhere that tensors live and kernels run. Any thread may allocate and trust; the rest is for the device's queue.
 class Device {
  public:
   virtual ~Device() = default;
   virtual std::shared_ptr<Memory> allocate(size_t size) = 0;
   /// Null for the CPU.
   virtual spirv::Executor* executor() { return nullptr; }
-  /// Blocks until a validated launch is done. Only the device's queue calls this.
-  virtual void run(const std::shared_ptr<Kernel>& kernel, const Launch& launch, const Cancellation& cancellation) = 0;
+
+  /// Builds what the invocation needs unless that is cached, and says which hardware paths it takes.
+  virtual Paths build(const Invocation& invocation) = 0;
+  /// The kernel is done when the executor reaches what it has been given.
+  virtual void run(const Invocation& invocation, const Cancellation& cancellation) = 0;
+  /// The same, unless a GPU's driver refuses the module or it takes a path that is not trusted. Says whether it ran.
+  virtual bool runIfTrusted(const Invocation& invocation, const Cancellation& cancellation) {
+    run(invocation, cancellation);
+    return true;
+  }
+  virtual void trust(Paths /*paths*/) {}
 };
 
-std::unique_ptr<Device> createCpuDevice();
+/// Runs an invocation that is done when `work` returns, and times it if it asks for that.
+template <class Work>
+void runByHostClock(const Invocation& invocation, const Work& work) {
+  if (!invocation.kernelTime) return work();
+  const auto start = std::chrono::steady_clock::now();
+  work();
+  *invocation.kernelTime += std::chrono::steady_clock::now() - start;
+}
 
-/// A GPU or the simulator: each launch is compiled for `target`, or found among recent ones.
-std::unique_ptr<Device> createSpirvDevice(std::unique_ptr<spirv::Executor> executor, Target target);
+std::unique_ptr<Device> createCpuDevice();
+std::unique_ptr<Device> createSimulatedDevice(std::unique_ptr<spirv::Executor> simulator);
+/// It trusts no path at first.
+std::unique_ptr<Device> createGpuDevice(std::unique_ptr<spirv::Executor> gpu);
 
 }  // namespace xetile::runtime

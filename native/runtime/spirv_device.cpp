@@ -1,68 +1,86 @@
-#include <algorithm>
-#include <list>
+#include <atomic>
 
 #include "runtime/device.h"
-#include "spirv/compile.h"
+#include "runtime/module_cache.h"
 
 namespace xetile::runtime {
 namespace {
 
-class SpirvDevice final : public Device {
+const Module& accepted(const Module& module) {
+  if (module.refusal) throw Error(*module.refusal);
+  return module;
+}
+
+class SpirvDevice : public Device {
  public:
-  SpirvDevice(std::unique_ptr<spirv::Executor> executor, Target target)
-      : executor_(std::move(executor)), target_(std::move(target)) {}
+  explicit SpirvDevice(std::unique_ptr<spirv::Executor> executor)
+      : executor_(std::move(executor)), modules_(*executor_) {}
 
   std::shared_ptr<Memory> allocate(size_t size) override { return executor_->allocate(size); }
   spirv::Executor* executor() override { return executor_.get(); }
+  Paths build(const Invocation& invocation) override { return accepted(moduleFor(invocation)).paths; }
 
-  void run(const std::shared_ptr<Kernel>& kernel, const Launch& launch, const Cancellation& cancellation) override {
-    if (launch.workgroupCount() == 0) return;
-    const Module& module = moduleFor(kernel, spirv::specializationOf(kernel->program, launch, target_));
+  void run(const Invocation& invocation, const Cancellation& cancellation) override {
+    if (invocation.launch.workgroupCount() > 0) submit(accepted(moduleFor(invocation)), invocation, cancellation);
+  }
+
+ protected:
+  const Module& moduleFor(const Invocation& invocation) { return modules_.moduleFor(invocation); }
+  virtual void submit(const Module& module, const Invocation& invocation, const Cancellation& cancellation) = 0;
+
+ private:
+  std::unique_ptr<spirv::Executor> executor_;
+  ModuleCache modules_;
+};
+
+class SimulatedDevice final : public SpirvDevice {
+ public:
+  using SpirvDevice::SpirvDevice;
+
+ private:
+  void submit(const Module& module, const Invocation& invocation, const Cancellation& cancellation) override {
     try {
-      module.loaded->run(spirv::dispatchOf(kernel->program, launch, module.specialization, target_.subgroupSize),
-                         cancellation);
-      executor_->finish(cancellation);
+      runByHostClock(invocation, [&] { module.loaded->run(module.dispatchFor(invocation.launch), cancellation); });
     } catch (Error& error) {
       const auto after = module.opsByWord.upper_bound(error.word.value_or(0));
       if (after != module.opsByWord.begin()) error.op = std::prev(after)->second;
       throw;
     }
   }
+};
 
- private:
-  static constexpr size_t kMostModules = 256;
+class GpuDevice final : public SpirvDevice {
+ public:
+  using SpirvDevice::SpirvDevice;
 
-  struct Module {
-    std::shared_ptr<Kernel> kernel;
-    spirv::Specialization specialization;
-    std::map<size_t, uint32_t> opsByWord;
-    std::unique_ptr<spirv::LoadedKernel> loaded;
-  };
-
-  const Module& moduleFor(const std::shared_ptr<Kernel>& kernel, const spirv::Specialization& specialization) {
-    const auto found = std::ranges::find_if(modules_, [&](const Module& module) {
-      return module.kernel == kernel && module.specialization == specialization;
-    });
-    if (found != modules_.end()) {
-      modules_.splice(modules_.begin(), modules_, found);
-      return modules_.front();
-    }
-    spirv::CompiledKernel compiled = spirv::compile(kernel->program, target_, specialization);
-    modules_.push_front({kernel, specialization, std::move(compiled.opsByWord), executor_->load(compiled.binary)});
-    if (modules_.size() > kMostModules) modules_.pop_back();
-    return modules_.front();
+  bool runIfTrusted(const Invocation& invocation, const Cancellation& cancellation) override {
+    if (invocation.launch.workgroupCount() == 0) return true;
+    const Module& module = moduleFor(invocation);
+    if (module.refusal || (module.paths & ~Paths(trusted_)).any()) return false;
+    submit(module, invocation, cancellation);
+    return true;
   }
 
-  std::unique_ptr<spirv::Executor> executor_;
-  Target target_;
-  /// The most recently used first.
-  std::list<Module> modules_;
+  void trust(Paths paths) override { trusted_ |= paths.to_ullong(); }
+
+ private:
+  void submit(const Module& module, const Invocation& invocation, const Cancellation& cancellation) override {
+    spirv::Dispatch dispatch = module.dispatchFor(invocation.launch);
+    dispatch.kernelTime = invocation.kernelTime;
+    module.loaded->run(dispatch, cancellation);
+  }
+
+  std::atomic<uint64_t> trusted_{0};
 };
 
 }  // namespace
 
-std::unique_ptr<Device> createSpirvDevice(std::unique_ptr<spirv::Executor> executor, Target target) {
-  return std::make_unique<SpirvDevice>(std::move(executor), std::move(target));
+std::unique_ptr<Device> createSimulatedDevice(std::unique_ptr<spirv::Executor> simulator) {
+  return std::make_unique<SimulatedDevice>(std::move(simulator));
+}
+
+std::unique_ptr<Device> createGpuDevice(std::unique_ptr<spirv::Executor> gpu) {
+  return std::make_unique<GpuDevice>(std::move(gpu));
 }
 
 }  // namespace xetile::runtime

@@ -32,13 +32,14 @@ ThreadPool::ThreadPool(size_t threads) {
 }
 
 void ThreadPool::forEach(uint64_t count, const Body& body) {
-  if (count <= 1 || size_ == 1) {
-    for (uint64_t item = 0; item < count; ++item) body(item, 0);
-    return;
-  }
+  // While another thread's job has the pool, this one goes on alone: that job may never end.
+  std::unique_lock turn(oneJobAtATime_, std::defer_lock);
+  uint64_t first = 0;
+  while (first < count && (count - first == 1 || size_ == 1 || !turn.try_lock())) body(first++, 0);
+  if (first == count) return;
 
-  const std::scoped_lock turn(oneJobAtATime_);
   Job job;
+  job.next = first;
   job.count = count;
   job.body = &body;
   std::unique_lock lock(mutex_);

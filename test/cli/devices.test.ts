@@ -12,9 +12,9 @@ test('the CPU, the simulators and the default are listed', () => {
 describeWithDrivers('under the stand-in driver', () => {
   const survey = (env: NodeJS.ProcessEnv): unknown => JSON.parse(shell('xetile devices --json', { env }).stdout);
 
-  test('a usable GPU is what auto means', () => {
-    const devices = [{ name: 'gpu:0', target: 'bmg' }, { name: 'cpu' }];
-    expect(survey(standInEnvironment('bmg'))).toMatchObject({ devices, problems: [], auto: 'gpu:0' });
+  test.each(['bmg', 'tgl'] as const)('a usable %s is what auto means', (target) => {
+    const devices = [{ name: 'gpu:0', target }, { name: 'cpu' }];
+    expect(survey(standInEnvironment(target))).toMatchObject({ devices, problems: [], auto: 'gpu:0' });
   });
 
   test('a GPU that does not open is explained', () => {
@@ -22,9 +22,9 @@ describeWithDrivers('under the stand-in driver', () => {
     expect(survey(env)).toMatchObject({ problems: [expect.stringContaining('zeContextCreate')], auto: 'cpu' });
   });
 
-  test('a GPU of another family is explained by every command', () => {
-    const env = standInEnvironment('tgl');
-    const why = expect.stringContaining('is of the tgl family');
+  test('a GPU that cannot be used is explained by every command', () => {
+    const env = standInEnvironment('tgl', { failing: { call: 'zeModuleCreate', result: 0x70000004 } });
+    const why = expect.stringContaining('failed its basic self-test');
     expect(survey(env)).toMatchObject({ devices: [{ name: 'cpu' }], problems: [why], auto: 'cpu' });
     expect(shell('xetile matmul 0 0 0 --device auto', { env })).toMatchObject({ status: 0, stdout: why });
     expect(shell('xetile matmul 0 0 0 --device gpu', { env })).toEqual({ status: 1, stdout: '', stderr: why });

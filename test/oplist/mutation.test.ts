@@ -3,6 +3,7 @@ import { getDevice, type XeTileError } from '../../lib';
 import { allOps } from '../../lib/ir/nodes';
 import { Writer } from '../../lib/oplist/writer';
 import { native } from '../../lib/runtime/addon';
+import type { Programs } from '../../lib/runtime/programs';
 import { getTarget } from '../../lib/target/targets';
 import { randomNumbers } from '../support/dense';
 import { filledOnCpu, numbersOf } from '../support/mlir-kernel';
@@ -72,7 +73,10 @@ test.each(SPECIMENS)('mutants of the $name kernel', async ({ kernel }) => {
     const handle = native((addon) => addon.decode(opListOf(numbers)));
     const compiled = await outcomeOf(() => native((addon) => addon.compile(handle, getTarget('bmg'), [2, 1, 1], [])));
     expect(['ok', 'UNSUPPORTED']).toContain(compiled);
-    await native((addon) => addon.launch(getDevice('cpu').open(), handle, grid, [2, 1, 1], [...views, 1]));
+    // A mutant has no IR to be lowered from.
+    const programs = { for: () => ({ handle, locate: () => undefined, runsWhole: false }) } as unknown as Programs;
+    const launch = { programs, grid, subgroups: [2, 1, 1], args: [...views, 1], isTimed: false, signal: undefined };
+    await getDevice('cpu').open().launch(launch, []).promise();
   };
 
   const original = numbersIn(kernel.serialize());

@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Device, getDevice, type XeTileError, zeros } from '../../lib';
 import { inChild } from '../support/child';
-import { describeWithDrivers, intelDriverEnvironment, standInEnvironment } from '../support/drivers';
+import { describeWithDrivers, intelDriverEnvironment } from '../support/drivers';
 import { expectError } from '../support/errors';
 import { scratchFolders } from '../levelzero/probe';
 
@@ -68,8 +68,6 @@ test('with no loader, auto is the CPU and says why, and gpu throws', () => {
 });
 
 describeWithDrivers('auto is the CPU and says why, and gpu throws', () => {
-  test('for a GPU without block IO', () => expectFallback(standInEnvironment('dg2'), /gpu:0.*dg2 family.*block IO/));
-
-  test("for Intel's old driver", () =>
-    expectFallback(intelDriverEnvironment('pvc'), /gpu:0 \(Intel.*update its driver/));
+  test("for Intel's driver without hardware", () =>
+    expectFallback(intelDriverEnvironment('pvc'), /gpu:0 \(Intel.*failed its basic self-test/));
 });

@@ -124,7 +124,7 @@ describeWithDrivers('on the stand-in driver', () => {
           ),
         );
       },
-      { env: standInEnvironment('bmg', { failing }) },
+      { env: { ...standInEnvironment('bmg', { failing }), XETILE_SELF_TEST: '0' } },
     );
     expect(seen).toEqual(codes);
   });

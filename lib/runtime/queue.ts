@@ -1,0 +1,173 @@
+import { type DType, ELEMENTS } from '../ir/elements';
+import type { XeTileError } from '../ir/error';
+import type { Target } from '../target/targets';
+import { abortError, watchSignal } from './abort';
+import {
+  type Addon,
+  type DeviceHandle,
+  fromNativeError,
+  type LocateOp,
+  type MailboxHandle,
+  type MemoryHandle,
+  native,
+  type NativeLaunch,
+  type NativeView,
+  type Notice,
+} from './addon';
+import { mailbox, post } from './mailbox';
+import type { Program, Programs } from './programs';
+import { pursue, type Steps, Work } from './work';
+
+export interface QueuedLaunch extends Omit<NativeLaunch, 'kernel'> {
+  readonly programs: Programs;
+  readonly isTimed: boolean;
+  readonly signal: AbortSignal | undefined;
+}
+
+/** Finds a program that a GPU builds and is trusted with, and leaves that in the held launch. It throws if none is. */
+export type Admit = (programs: Programs) => Steps<Program>;
+
+const ONE_SUBGROUP = [1, 1, 1];
+
+/** An open device. Its jobs take effect in the order that they were enqueued. */
+export class Queue {
+  /** What new launches are lowered for. The CPU has none, and a GPU's changes when it steps down. */
+  record: Target | undefined;
+  /** The work that found the device lost. It stands for all later work. */
+  loss: Work | undefined;
+  /** Only a GPU holds launches. */
+  admit: Admit | undefined;
+  readonly #handle: DeviceHandle;
+
+  constructor(open: (addon: Addon, mailbox: MailboxHandle) => DeviceHandle, record?: Target) {
+    this.#handle = native((addon) => open(addon, mailbox()));
+    this.record = record;
+  }
+
+  allocate(bytes: number): MemoryHandle {
+    return native((addon) => addon.allocate(this.#handle, bytes));
+  }
+
+  copy(source: NativeView, destination: NativeView, inputs: readonly Work[]): Work {
+    return this.#enqueue(inputs, (addon, job) => {
+      addon.copy(this.#handle, job, source, destination);
+    });
+  }
+
+  /** No other code may see `into` until the work has settled. */
+  read(source: NativeView, into: Uint8Array, dtype: DType, inputs: readonly Work[]): Work {
+    return this.#enqueue(inputs, (addon, job) => {
+      addon.read(this.#handle, job, source, into, ELEMENTS[dtype].code);
+    });
+  }
+
+  launch({ programs, grid, subgroups, args, isTimed, signal }: QueuedLaunch, inputs: readonly Work[]): Work {
+    if (this.loss) return this.loss;
+    let program = programs.for(this.record);
+    const work = new Work(inputs);
+    const launch = { kernel: program.handle, grid, subgroups: program.runsWhole ? ONE_SUBGROUP : subgroups, args };
+    const job = post(
+      work,
+      (job) => {
+        native((addon) => {
+          addon.launch(this.#handle, job, launch, isTimed);
+        }, program.locate);
+      },
+      (notice) => {
+        if (notice?.isHeld) pursue(this.#release(job, work, programs, (admitted) => (program = admitted)));
+        else this.#settle(work, notice, program.locate);
+      },
+    );
+    if (signal) {
+      watchSignal(signal, work, () => {
+        this.#abandon(job, work, abortError(programs.func.name, signal));
+      });
+    }
+    return work;
+  }
+
+  /** Holds the next job back until `other` has done what it has now. */
+  follow(other: Queue): void {
+    native((addon) => {
+      addon.follow(this.#handle, other.#handle);
+    });
+  }
+
+  /** Builds the held launch with another program, which it then keeps. The notice has the module's paths. */
+  rebuild({ handle, locate }: Program): Work {
+    return this.#enqueue(
+      [],
+      (addon, job) => {
+        addon.rebuild(this.#handle, job, handle);
+      },
+      locate,
+    );
+  }
+
+  /**
+   * Runs a launch ahead of all that waits, trusted or not. Each argument is filled with its `numbers`, and the last is
+   * read back into them. The notice has the module's paths.
+   */
+  trial(launch: NativeLaunch, numbers: readonly Float64Array[]): Work {
+    const bytes = numbers.map(({ buffer }) => new Uint8Array(buffer));
+    return this.#enqueue([], (addon, job) => {
+      addon.trial(this.#handle, job, launch, bytes);
+    });
+  }
+
+  /** Lets launches take this hardware path, or else all. */
+  trust(path?: string): void {
+    native((addon) => {
+      addon.trust(this.#handle, path);
+    });
+  }
+
+  /** Stops the queue's thread. Work that is left never settles. */
+  close(): void {
+    native((addon) => {
+      addon.close(this.#handle);
+    });
+  }
+
+  #enqueue(inputs: readonly Work[], enqueue: (addon: Addon, job: number) => void, locate?: LocateOp): Work {
+    if (this.loss) return this.loss;
+    const work = new Work(inputs);
+    post(
+      work,
+      (job) => {
+        native((addon) => {
+          enqueue(addon, job);
+        });
+      },
+      (notice) => {
+        this.#settle(work, notice, locate);
+      },
+    );
+    return work;
+  }
+
+  #settle(work: Work, notice: Notice | undefined, locate: LocateOp | undefined): void {
+    const failure = notice?.failure === undefined ? undefined : fromNativeError(notice.failure, locate);
+    if (failure?.code === 'DEVICE_LOST' || failure?.code === 'DEVICE_TIMEOUT') this.loss ??= Work.failed(failure);
+    work.settle(failure, notice);
+  }
+
+  /** A GPU cannot be stopped, so the work fails now, and its job ends when it can. */
+  #abandon(job: number, work: Work, failure: XeTileError): void {
+    native((addon) => {
+      addon.cancel(this.#handle, job);
+    });
+    work.settle(failure);
+  }
+
+  *#release(job: number, work: Work, programs: Programs, adopt: (program: Program) => void): Steps {
+    try {
+      if (this.admit && !work.isSettled) adopt(yield* this.admit(programs));
+    } catch (error) {
+      this.#abandon(job, work, fromNativeError(error));
+    }
+    native((addon) => {
+      addon.resume(this.#handle);
+    });
+  }
+}

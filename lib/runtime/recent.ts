@@ -1,0 +1,19 @@
+/** A map that forgets the entries that were used least recently. */
+export class Recent<Key, Value extends object> {
+  /** The least recently used first. */
+  readonly #entries = new Map<Key, Value>();
+
+  constructor(private readonly capacity: number) {}
+
+  /** The value of `key`, which is made if there is none. */
+  get(key: Key, make: () => Value): Value {
+    const value = this.#entries.get(key) ?? make();
+    this.#entries.delete(key);
+    this.#entries.set(key, value);
+    for (const oldest of this.#entries.keys()) {
+      if (this.#entries.size <= this.capacity) break;
+      this.#entries.delete(oldest);
+    }
+    return value;
+  }
+}
