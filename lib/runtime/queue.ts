@@ -149,7 +149,8 @@ export class Queue {
   #settle(work: Work, notice: Notice | undefined, locate: LocateOp | undefined): void {
     const failure = notice?.failure === undefined ? undefined : fromNativeError(notice.failure, locate);
     if (failure?.code === 'DEVICE_LOST' || failure?.code === 'DEVICE_TIMEOUT') this.loss ??= Work.failed(failure);
-    work.settle(failure, notice);
+    // A loss voids all of the memory, and a driver need not say so again when that is read.
+    work.settle(this.loss?.failure ?? failure, notice);
   }
 
   /** A GPU cannot be stopped, so the work fails now, and its job ends when it can. */
