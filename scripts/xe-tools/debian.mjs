@@ -1,8 +1,17 @@
 // Unpacks Debian packages of any suite into a folder. Nothing is installed, and the machine's own apt state is not
 // touched, so this needs neither root nor an earlier `apt-get update`.
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 
 const KEYRING = '/usr/share/keyrings/debian-archive-keyring.gpg';
 
@@ -70,10 +79,27 @@ function configureApt(folder, suite) {
 }
 
 /**
+ * Takes the first slash off a path that is compiled into a library, and puts it at the end to keep the length. A mount
+ * namespace would do without this, but containers and Ubuntu deny them.
+ * @param {string} file
+ * @param {string} folder
+ * @returns {void}
+ */
+function makeRelative(file, folder) {
+  const bytes = readFileSync(file);
+  if (!bytes.includes(folder)) throw new Error(`${basename(file)} does not name ${folder}`);
+  for (let at = bytes.indexOf(folder); at >= 0; at = bytes.indexOf(folder, at + folder.length)) {
+    bytes.write(`${folder.slice(1)}/`, at);
+  }
+  writeFileSync(file, bytes);
+}
+
+/**
  * @typedef {object} Bundle
  * @property {string} suite
  * @property {readonly string[]} packages
  * @property {RegExp} [omit] Shared libraries to leave out.
+ * @property {{ library: string, folder: string }} [relocate] The library then finds that folder in the working directory.
  */
 
 /**
@@ -82,7 +108,7 @@ function configureApt(folder, suite) {
  * @param {string} destination
  * @returns {void}
  */
-export function unpack({ suite, packages, omit }, destination) {
+export function unpack({ suite, packages, omit, relocate }, destination) {
   mkdirSync(dirname(destination), { recursive: true });
   const work = mkdtempSync(`${destination}.partial-`);
   try {
@@ -97,6 +123,7 @@ export function unpack({ suite, packages, omit }, destination) {
     for (const file of readdirSync(join(tree, LIBRARIES))) {
       if (omit?.test(file)) rmSync(join(tree, LIBRARIES, file));
     }
+    if (relocate) makeRelative(join(tree, LIBRARIES, relocate.library), relocate.folder);
     // Another process may have got there first.
     if (!existsSync(destination)) renameSync(tree, destination);
   } finally {

@@ -30,6 +30,14 @@ export const BUNDLES = {
     // These libraries are loaded into programs of this machine, which may need its newer C++ library.
     omit: /^libstdc\+\+/,
   },
+  mesa: {
+    contents: "Mesa's OpenCL device",
+    // With the libclc 22 of unstable, Mesa cannot link fma, sin or cos.
+    suite: 'trixie',
+    packages: ['mesa-opencl-icd', 'ocl-icd-libopencl1'],
+    // Mesa reads its math functions from a fixed place.
+    relocate: { library: 'libRusticlOpenCL.so.1', folder: '/usr/lib/clc/' },
+  },
 };
 
 /** For each tool, the year and release from which a copy on PATH is trusted with 2D block IO and DPAS. */
@@ -70,9 +78,12 @@ function isNewEnoughOnPath(tool) {
   return (Number(version[1]) - year || Number(version[2]) - release) >= 0;
 }
 
-/** @returns {string[] | undefined} What to put before a program to run it on the current suite's own C library. */
-function findLauncher() {
-  const libraries = findIn(BUNDLES.current, LIBRARIES);
+/**
+ * @param {Bundle} bundle
+ * @returns {string[] | undefined} What to put before a program to run it on the bundle's own C library.
+ */
+function findLauncher(bundle) {
+  const libraries = findIn(bundle, LIBRARIES);
   return libraries ? [join(libraries, 'ld-linux-x86-64.so.2'), '--library-path', libraries] : undefined;
 }
 
@@ -82,7 +93,7 @@ function findLauncher() {
  */
 export function findCommand(tool) {
   if (isNewEnoughOnPath(tool)) return [tool];
-  const launcher = findLauncher();
+  const launcher = findLauncher(BUNDLES.current);
   const programs = findIn(BUNDLES.current, 'usr/bin');
   if (!launcher || !programs) return undefined;
   // Debian appends the version to the name of ocloc.
@@ -95,8 +106,10 @@ export function locateAll() {
   const tools = Object.keys(OLDEST_VERSIONS).filter(isTool);
   return {
     ...Object.fromEntries(tools.map((tool) => [tool, findCommand(tool)])),
-    launcher: findLauncher(),
+    launcher: findLauncher(BUNDLES.current),
     headers: findIn(BUNDLES.current, 'usr/include'),
     driverLibraries: findIn(BUNDLES.driver, LIBRARIES),
+    mesaLauncher: findLauncher(BUNDLES.mesa),
+    mesaRoot: findIn(BUNDLES.mesa, '.'),
   };
 }

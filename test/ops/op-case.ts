@@ -9,7 +9,7 @@ import {
   type Tensor,
 } from '../../lib';
 import { coordinatesOf, countOf, download, upload } from '../support/dense';
-import type { Untyped, UntypedBuilder } from '../support/kernel-case';
+import type { Launcher, Untyped, UntypedBuilder } from '../support/kernel-case';
 
 /** Row-major elements. */
 export interface Data {
@@ -134,12 +134,17 @@ function tensorFor({ dtype, shape, values, as }: Extract<Argument, Data>, device
   return as === 'transposed' ? dense.transpose().contiguous().transpose() : dense;
 }
 
-export async function expectCase(opCase: OpCase, device: string, built = build(opCase)): Promise<void> {
+export async function expectCase(
+  opCase: OpCase,
+  device: string,
+  built = build(opCase),
+  run: Launcher = (_, options, given) => built.launch(options, ...given),
+): Promise<void> {
   const { args, launch = { grid: 1 }, expected, tolerance } = opCase;
   const given = Object.values(args).map((argument) =>
     'dtype' in argument ? tensorFor(argument, device) : argument[1],
   );
-  await built.launch(launch, ...given);
+  await run(built, launch, given);
 
   for (const [position, [name, argument]] of Object.entries(args).entries()) {
     if (!('dtype' in argument)) continue;

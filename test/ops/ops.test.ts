@@ -3,7 +3,7 @@ import { builderName, KERNEL_OPS } from '../../lib/dsl/names';
 import { allOps } from '../../lib/ir/nodes';
 import { DEVICES, lacksF64 } from '../support/devices';
 import { expectRejection } from '../support/errors';
-import { CASES } from './cases';
+import { CASES, needsF64 } from './cases';
 import { build, expectCase } from './op-case';
 
 const BUILT = CASES.map((opCase) => [opCase.name, opCase, build(opCase)] as const);
@@ -11,9 +11,7 @@ const BUILT = CASES.map((opCase) => [opCase.name, opCase, build(opCase)] as cons
 describe.each(DEVICES)('on %s', (device) => {
   test.each(BUILT)('%s', async (_, opCase, built) => {
     const run = expectCase(opCase, device, built);
-    await (lacksF64(device) && /\bf64|xf64/.test(String(built))
-      ? expectRejection(run, 'UNSUPPORTED', 'needs f64')
-      : run);
+    await (lacksF64(device) && needsF64(opCase) ? expectRejection(run, 'UNSUPPORTED', 'needs f64') : run);
   });
 });
 

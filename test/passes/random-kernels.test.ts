@@ -1,5 +1,4 @@
 // Random kernels give the interpreter's result on every device and after every pass.
-// XETILE_TEST_RUNS and XETILE_TEST_SEED make a longer or another search.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
@@ -8,14 +7,13 @@ import { buildKernel, expectKernel } from '../support/kernel-case';
 import { copyKernel, copyRecipe, gemmKernel, gemmRecipe, type RandomKernel } from '../support/random-kernels';
 import { programRecipe, randomProgram } from '../support/random-programs';
 import { allRunners } from '../support/runners';
+import { NO_TIME_LIMIT, searchOf } from '../support/search';
 import { describeWithXeTools, xeTool } from '../support/xe-tools';
 import { scratchFolders } from '../levelzero/probe';
 
 const newFolder = scratchFolders();
 
-const numRuns = Number(process.env.XETILE_TEST_RUNS ?? 40);
-const seed = Number(process.env.XETILE_TEST_SEED ?? 1);
-const NO_TIME_LIMIT = 2 ** 31 - 1;
+const search = searchOf(40);
 
 function describeFamily<Recipe>(name: string, recipes: fc.Arbitrary<Recipe>, make: (recipe: Recipe) => RandomKernel) {
   test(
@@ -28,7 +26,7 @@ function describeFamily<Recipe>(name: string, recipes: fc.Arbitrary<Recipe>, mak
           throw error;
         });
       });
-      await fc.assert(property, { numRuns, seed, includeErrorInReport: true });
+      await fc.assert(property, search);
     },
     NO_TIME_LIMIT,
   );
@@ -38,7 +36,7 @@ function describeFamily<Recipe>(name: string, recipes: fc.Arbitrary<Recipe>, mak
       'compile to modules that spirv-val accepts',
       () => {
         const folder = newFolder();
-        for (const recipe of fc.sample(fc.noBias(recipes), { numRuns: Math.ceil(numRuns / 8), seed })) {
+        for (const recipe of fc.sample(fc.noBias(recipes), { ...search, numRuns: Math.ceil(search.numRuns / 8) })) {
           writeFileSync(join(folder, 'module.spv'), buildKernel(make(recipe)).compile('bmg').spirv);
           expect(xeTool('spirv-val', [join(folder, 'module.spv')])).toBe('');
         }

@@ -8,6 +8,7 @@ import { checkWgMap } from '../../lib/ir/type-rules';
 import { INDEX, type MemRefType, type Pair, type TileType, vectorType, type WgMap } from '../../lib/ir/types';
 import { verifyKernel } from '../../lib/ir/verify-kernel';
 import { SIMULATORS } from '../support/devices';
+import { NO_TIME_LIMIT, searchOf } from '../support/search';
 import { atEachStage } from '../support/stages';
 
 const SIDE = 16;
@@ -250,28 +251,29 @@ class Author {
   }
 }
 
-test('random kernels with random maps are right after every pass, and on every tier', async () => {
-  const property = fc.asyncProperty(fc.gen(), async (draw) => {
-    const author = new Author((items) => items[draw(fc.nat, { max: items.length - 1 })]);
-    const initial = author.memory.flat();
-    const body = author.builder.block([MEMREF], ([memref]) => {
-      for (const depth of [draw(fc.nat, { max: 3 }), 1]) author.write(memref, author.expression(memref, depth), false);
-      return [];
-    });
-    const func = { name: 'random', parameterNames: ['memory'], body, location: UNKNOWN_LOCATION };
-    verifyKernel(func);
+test(
+  'random kernels with random maps are right after every pass, and on every tier',
+  async () => {
+    const property = fc.asyncProperty(fc.gen(), async (draw) => {
+      const author = new Author((items) => items[draw(fc.nat, { max: items.length - 1 })]);
+      const initial = author.memory.flat();
+      const body = author.builder.block([MEMREF], ([memref]) => {
+        for (const depth of [draw(fc.nat, { max: 3 }), 1])
+          author.write(memref, author.expression(memref, depth), false);
+        return [];
+      });
+      const func = { name: 'random', parameterNames: ['memory'], body, location: UNKNOWN_LOCATION };
+      verifyKernel(func);
 
-    const onCpu = atEachStage(new Kernel(func)).map((run) => ({ ...run, device: 'cpu' }));
-    const simulated = SIMULATORS.map((device) => ({ stage: device, built: new Kernel(func), device }));
-    for (const { stage, built, device } of [...onCpu, ...simulated]) {
-      const memory = tensor(initial, { shape: [SIDE, SIDE], dtype: 'i32', device });
-      await built.launch({ grid: 1, subgroups: SUBGROUPS }, memory);
-      expect({ stage, memory: [...(await memory.data())] }).toEqual({ stage, memory: author.memory.flat() });
-    }
-  });
-  await fc.assert(property, {
-    seed: Number(process.env.XETILE_TEST_SEED ?? 1),
-    numRuns: Number(process.env.XETILE_TEST_RUNS ?? 60),
-    endOnFailure: true,
-  });
-}, 3_600_000);
+      const onCpu = atEachStage(new Kernel(func)).map((run) => ({ ...run, device: 'cpu' }));
+      const simulated = SIMULATORS.map((device) => ({ stage: device, built: new Kernel(func), device }));
+      for (const { stage, built, device } of [...onCpu, ...simulated]) {
+        const memory = tensor(initial, { shape: [SIDE, SIDE], dtype: 'i32', device });
+        await built.launch({ grid: 1, subgroups: SUBGROUPS }, memory);
+        expect({ stage, memory: [...(await memory.data())] }).toEqual({ stage, memory: author.memory.flat() });
+      }
+    });
+    await fc.assert(property, { ...searchOf(60), endOnFailure: true });
+  },
+  NO_TIME_LIMIT,
+);

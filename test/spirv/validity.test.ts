@@ -1,17 +1,11 @@
 // The modules of the op tests, as spirv-val and Intel's compiler see them. XETILE_TEST_ALL=1 takes every one.
 import { matmulKernel } from '../../lib';
-import { allOps } from '../../lib/ir/nodes';
-import { CASES } from '../ops/cases';
+import { CASES, casesWithEachOp } from '../ops/cases';
 import { build } from '../ops/op-case';
 import { describeWithXeTools } from '../support/xe-tools';
 import { machineCode, validate } from './machine-code';
 
-const seen = new Set<string>();
-const SAMPLE = CASES.map((opCase) => ({ ...opCase, built: build(opCase) })).filter(({ built }) => {
-  const before = seen.size;
-  for (const { name } of allOps(built.func.body)) seen.add(name);
-  return seen.size > before || process.env.XETILE_TEST_ALL === '1';
-});
+const SAMPLE = casesWithEachOp(CASES).map((opCase) => ({ ...opCase, built: build(opCase) }));
 
 describeWithXeTools('a module with each op', () => {
   test.each(SAMPLE)('is valid for each tier: $name', ({ built, launch }) => {

@@ -1,14 +1,27 @@
 // A kernel with its arguments, which runs on a device or in the JavaScript interpreter.
-import { type Index, type Kernel, kernel, type KernelBuilder, type Parameter, type Tensor } from '../../lib';
+import {
+  type ElementType,
+  type Index,
+  type Kernel,
+  kernel,
+  type KernelBuilder,
+  type LaunchOptions,
+  type Parameter,
+  type Tensor,
+} from '../../lib';
+import type { LaunchArgument } from '../../lib/runtime/launch-arguments';
 import { coordinatesOf, countOf, type Dense, download, expectDense } from './dense';
 import { lacksF64 } from './devices';
 import { interpreter } from './interpreter';
-import { embed, place, type Placement } from './placement';
+import { embed, layOut, place, type Placement } from './placement';
 
 export interface ArrayArgument extends Dense {
   readonly placement?: Placement;
   /** Whether the parameter's type states the sizes. */
   readonly isStatic?: boolean;
+  readonly hasStaticStrides?: boolean;
+  /** The parameter's element type, if it is not the tensor's. */
+  readonly element?: ElementType;
 }
 
 type Arguments = Readonly<Record<string, ArrayArgument | number | bigint>>;
@@ -23,6 +36,8 @@ export interface KernelCase {
   readonly grid?: readonly [number, number, number];
   readonly body: (x: UntypedBuilder, parameters: Record<string, Untyped>) => void;
 }
+
+export type Launcher = (built: Kernel, options: LaunchOptions, args: readonly LaunchArgument[]) => Promise<void>;
 
 /** Where a case runs, and what is done to its kernel first. */
 export interface Runner {
@@ -42,10 +57,12 @@ const mapArguments = <T>(args: Arguments, ofArray: (array: ArrayArgument) => T, 
     Object.entries(args).map(([name, given]) => [name, typeof given === 'object' ? ofArray(given) : ofIndex(given)]),
   );
 
-function parameterFor({ dtype, shape, placement, isStatic }: ArrayArgument): Parameter {
+function parameterFor({ dtype, element, shape, placement, isStatic, hasStaticStrides }: ArrayArgument): Parameter {
   const contiguous = placement?.order?.at(-1) ?? shape.length - 1;
-  const strides = shape.map((_, axis) => (axis === contiguous ? 1 : '?'));
-  return { dtype, shape: isStatic ? shape : shape.map(() => '?'), strides };
+  const strides = hasStaticStrides
+    ? layOut(shape, placement).strides
+    : shape.map((_, axis) => (axis === contiguous ? 1 : '?'));
+  return { dtype: element ?? dtype, shape: isStatic ? shape : shape.map(() => '?'), strides };
 }
 
 export const buildKernel = ({ args, body }: KernelCase): Kernel =>

@@ -13,15 +13,19 @@ export interface Placement {
 /** What surrounds a view. It fits every dtype, and spoils any sum that takes it in. */
 const SURROUNDINGS = 99;
 
-/** The larger array, in which `parent.permute(axes).slice(starts, sizes)` is `inner`. */
-export function embed<D extends DType>(inner: Dense<D>, placement: Placement = {}) {
-  const { shape: sizes, dtype } = inner;
+/** The shape of the larger array, and where a view of these sizes lies in it. */
+export function layOut(sizes: readonly number[], placement: Placement = {}) {
   const order = placement.order ?? [...sizes.keys()];
   const starts = sizes.map((_, axis) => placement.before?.[axis] ?? 0);
   const shape = order.map((axis) => starts[axis]! + sizes[axis]! + (placement.after?.[axis] ?? 0));
   const axes = sizes.map((_, axis) => order.indexOf(axis));
-  const strides = axes.map((axis) => countOf(shape.slice(axis + 1)));
+  return { shape, axes, starts, strides: axes.map((axis) => countOf(shape.slice(axis + 1))) };
+}
 
+/** The larger array, in which `parent.permute(axes).slice(starts, sizes)` is `inner`. */
+export function embed<D extends DType>(inner: Dense<D>, placement?: Placement) {
+  const { shape: sizes, dtype } = inner;
+  const { shape, axes, starts, strides } = layOut(sizes, placement);
   const parent = filled(dtype, shape, SURROUNDINGS);
   let next = 0;
   const visit = (axis: number, offset: number): void => {

@@ -12,6 +12,9 @@ interface Locations extends Record<Tool, Command> {
   headers: string;
   /** The folder of Intel's Debian 12 driver and of its loader. */
   driverLibraries: string;
+  /** Runs the program that follows on Mesa's libraries. Its working directory must be `mesaRoot`. */
+  mesaLauncher: Command;
+  mesaRoot: string;
 }
 type Need = keyof Locations;
 

@@ -1,4 +1,5 @@
-import type { OpCase } from '../op-case';
+import { allOps } from '../../../lib/ir/nodes';
+import { build, type OpCase } from '../op-case';
 import { COMPUTE_CASES } from './compute';
 import { CONTROL_CASES } from './control';
 import { ELEMENTWISE_CASES } from './elementwise';
@@ -16,3 +17,17 @@ export const CASES: readonly OpCase[] = [
   ...VECTOR_CASES,
   ...TRANSFER_CASES,
 ];
+
+export const needsF64 = (opCase: OpCase): boolean => /\bf64|xf64/.test(String(build(opCase)));
+
+/** The cases that each bring an op, or a type of product, that none before them has, or all of them under XETILE_TEST_ALL=1. */
+export function casesWithEachOp(cases: readonly OpCase[]): OpCase[] {
+  const seen = new Set<string>();
+  return cases.filter((opCase) => {
+    const before = seen.size;
+    for (const op of allOps(build(opCase).func.body)) {
+      seen.add(op.name === 'xetile.tile_mma' ? `${op.name} ${op.operands.a.type.element}` : op.name);
+    }
+    return seen.size > before || process.env.XETILE_TEST_ALL === '1';
+  });
+}

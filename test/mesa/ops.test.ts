@@ -1,0 +1,19 @@
+// The op tests on an executor that we did not write. XETILE_TEST_ALL=1 takes every one.
+import { CASES, casesWithEachOp, needsF64 } from '../ops/cases';
+import { build, expectCase } from '../ops/op-case';
+import { describeWithMesa, useMesa } from './mesa';
+
+/** Mesa 25.0 folds a product with the constant 0 to 0, even where the other factor is NaN. */
+const MISCOMPILED = /reduction mul of f\d+, with no accumulator, with 0/;
+
+describeWithMesa("generic modules on Mesa's device", () => {
+  const launch = useMesa();
+  const cases = CASES.filter((opCase) => !needsF64(opCase) && !MISCOMPILED.test(opCase.name));
+
+  test.each(casesWithEachOp(cases))('$name', (opCase) => {
+    const built = build(opCase);
+    // Mesa's fma(-1, 0, 0) is -0. A tolerance of 0 allows that and nothing else.
+    const tolerance = opCase.tolerance ?? (/tile_mma|contract/.test(String(built)) ? 0 : undefined);
+    return expectCase({ ...opCase, tolerance }, 'cpu', built, launch);
+  });
+});

@@ -1,0 +1,18 @@
+import fc from 'fast-check';
+import { expectAsOnCpu, randomExpression } from '../support/random-expressions';
+import { NO_TIME_LIMIT, searchOf } from '../support/search';
+import { describeWithMesa, useMesa } from './mesa';
+
+describeWithMesa("random expressions on Mesa's device", () => {
+  const mesa = { name: 'Mesa', device: 'cpu', launch: useMesa() };
+  test(
+    'are as on the CPU',
+    async () => {
+      const property = fc.asyncProperty(fc.noBias(fc.gen()), (draw) =>
+        expectAsOnCpu(randomExpression(draw), (built) => (/f64/.test(String(built)) ? [] : [mesa])),
+      );
+      await fc.assert(property, { ...searchOf(10), endOnFailure: true });
+    },
+    NO_TIME_LIMIT,
+  );
+});

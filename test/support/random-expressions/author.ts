@@ -1,0 +1,141 @@
+// Collects the statements and arguments of a random kernel. Every list of choices starts with the plainest, which is
+// what a failing case shrinks towards.
+import type { DType, WgMap } from '../../../lib';
+import type { ArrayArgument, Untyped, UntypedBuilder } from '../kernel-case';
+
+export type Element = DType | 'tf32';
+export type Pair = readonly [number, number];
+export type Pick = <T>(items: readonly T[]) => T;
+
+/** Runs while the kernel is traced. */
+export type Emit = (x: UntypedBuilder, parameters: Record<string, Untyped>) => Untyped;
+
+/** What is known of a 2D vector before the kernel is traced. */
+export interface Facts {
+  readonly dtype: Element;
+  readonly shape: Pair;
+  /** Its finite elements are integers of at most this magnitude. Infinity if they may be anything. */
+  readonly bound: number;
+  /** Whether its op states a map. Two stated maps must agree, so they never meet. */
+  readonly statesMap?: boolean;
+}
+
+export interface Item extends Facts {
+  /** Set once its statement has been traced. */
+  value?: Untyped;
+}
+
+const MOST_CHUNKS = 4;
+
+const divisorsOf = (size: number): number[] =>
+  Array.from({ length: size }, (_, n) => n + 1).filter((divisor) => size % divisor === 0);
+
+export class Author {
+  readonly args: Record<string, ArrayArgument | number> = {};
+  /** The arguments whose contents are the kernel's result. */
+  readonly outputs: string[] = [];
+  readonly workgroups: number;
+  readonly subgroups: number;
+  /** Whether values belong to the workgroup. Otherwise each subgroup has its own. */
+  readonly isMapped: boolean;
+  /** The values that are in scope. */
+  items: Item[] = [];
+  #statements: Emit[] = [];
+  readonly #prologue: Emit[] = [];
+
+  constructor(readonly pick: Pick) {
+    this.workgroups = pick([1, 1, 2]);
+    this.isMapped = pick([false, true]);
+    this.subgroups = pick(this.isMapped ? [2, 4, 4, 4, 8, 3, 6, 1] : [1, 1, 2, 3]);
+  }
+
+  /** True once in `times`. */
+  oneIn(times: number): boolean {
+    return this.pick(Array.from({ length: times }, (_, n) => n === times - 1));
+  }
+
+  /** Whole fragments more often than not. */
+  size(): number {
+    return this.pick([16, 16, 16, 32, 32, 32, 8, 8, 64, 1, 4, 2, 24, 48, 3, 12, 15, 17, 33]);
+  }
+
+  divisor(size: number): number {
+    return this.pick(divisorsOf(size).reverse());
+  }
+
+  /** How many subgroups or workgroups work side by side, each on its own rows of every matrix. */
+  get bands(): number {
+    return this.workgroups * (this.isMapped ? 1 : this.subgroups);
+  }
+
+  band(x: UntypedBuilder): Untyped {
+    if (this.isMapped || this.subgroups === 1) return x.blockId('x');
+    return x.addi(x.muli(x.blockId('x'), this.subgroups), x.subgroupId());
+  }
+
+  map(shape: Pair): WgMap | undefined {
+    if (!this.isMapped) return undefined;
+    const down = this.divisor(this.subgroups);
+    const sgLayout = [down, this.subgroups / down] as const;
+    const [rows, columns] = sgLayout.map((count, axis) => {
+      const size = shape[axis]!;
+      const fits = (chunk: number) => (chunk * count) % size === 0 || size % (chunk * count) === 0;
+      const chunks = divisorsOf(size).filter((chunk) => fits(chunk) && chunk * count * MOST_CHUNKS >= size);
+      return this.pick([...Array<number>(size % count === 0 ? 4 : 0).fill(size / count), ...chunks]);
+    });
+    return { sgLayout, sgData: [rows!, columns!] };
+  }
+
+  /** Returns the parameter's name. */
+  argument(given: ArrayArgument | number, isOutput = false): string {
+    const name = `p${Object.keys(this.args).length}`;
+    this.args[name] = given;
+    if (isOutput) this.outputs.push(name);
+    return name;
+  }
+
+  /** An index that the compiler knows, or one that comes at launch. */
+  index(value: number): Emit {
+    if (!this.oneIn(4)) return () => value;
+    const name = this.argument(value);
+    return (_, parameters) => parameters[name];
+  }
+
+  add(statement: Emit): void {
+    this.#statements.push(statement);
+  }
+
+  define(facts: Facts, emit: Emit): Item {
+    const item: Item = { dtype: facts.dtype, shape: facts.shape, bound: facts.bound, statesMap: facts.statesMap };
+    this.add((x, parameters) => (item.value = emit(x, parameters)));
+    this.items.push(item);
+    return item;
+  }
+
+  /** Shared local memory, which is allocated ahead of every loop and branch. */
+  allocate(dtype: Element, shape: readonly number[]): Emit {
+    let memref: Untyped;
+    this.#prologue.push((x) => (memref = x.alloc(dtype, shape)));
+    return () => memref;
+  }
+
+  /** Keeps apart what `write` adds. The function returned traces it, and gives the value of its result. */
+  region(write: () => Item): [result: Item, trace: Emit] {
+    const [statements, items] = [this.#statements, this.items];
+    const inner: Emit[] = (this.#statements = []);
+    this.items = [...items];
+    const result = write();
+    [this.#statements, this.items] = [statements, items];
+    return [
+      result,
+      (x, parameters) => {
+        for (const statement of inner) statement(x, parameters);
+        return result.value;
+      },
+    ];
+  }
+
+  trace(x: UntypedBuilder, parameters: Record<string, Untyped>): void {
+    for (const statement of [...this.#prologue, ...this.#statements]) statement(x, parameters);
+  }
+}
