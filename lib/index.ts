@@ -1,6 +1,8 @@
 export { kernel } from './dsl/kernel';
 export { XeTileError } from './ir/error';
+export { attention } from './kernels/attention';
 export { matmul, matmulKernel } from './kernels/matmul';
+export { layerNorm, rmsNorm, softmax } from './kernels/rows';
 export { fromBytes, tensor, zeros } from './runtime/create';
 export { deserialize } from './runtime/deserialize';
 export { Device } from './runtime/device';
@@ -14,7 +16,9 @@ export type { Index, MemRef, Scalar, ScatteredTile, Tile, Vector } from './dsl/v
 export type { DType, ElementType } from './ir/elements';
 export type { ErrorCode } from './ir/error';
 export type { WgMap } from './ir/types';
-export type { MatmulKernel, MatmulKernelOptions } from './kernels/matmul';
+export type { AttentionOptions } from './kernels/attention';
+export type { MatmulKernel, MatmulKernelOptions, MatmulOptions } from './kernels/matmul';
+export type { LayerNormOptions, RmsNormOptions, SoftmaxOptions } from './kernels/rows';
 export type { CompiledKernel, KernelArgument } from './runtime/compiled-kernel';
 export type { TensorOptions } from './runtime/create';
 export type { DeviceName } from './runtime/device';

@@ -45,11 +45,14 @@ const builderFor = (trace: Trace): KernelBuilder => ({
   ...transferOps(trace),
 });
 
-type TracedParameters<Parameters> = {
-  readonly [Name in keyof Parameters]: Parameters[Name] extends MemRefParameter
-    ? MemRef<Parameters[Name]['dtype'], Parameters[Name]['shape']>
-    : Scalar<Parameters[Name] & ElementType>;
-};
+/** An optional key stays optional, for a kernel that has some parameters in only some of its variants. */
+type TracedParameter<P> = P extends MemRefParameter
+  ? MemRef<P['dtype'], P['shape']>
+  : P extends ElementType
+    ? Scalar<P>
+    : undefined;
+
+type TracedParameters<Parameters> = { readonly [Name in keyof Parameters]: TracedParameter<Parameters[Name]> };
 
 /** An object type has no order, so this says which kinds of argument there are, and the launch checks the rest. */
 type ArgumentOf<P> = P extends MemRefParameter

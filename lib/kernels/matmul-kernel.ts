@@ -1,67 +1,112 @@
-import type { Multipliable } from '../dsl/compute-ops';
-import { kernel, type KernelBuilder, type MemRefParameter } from '../dsl/kernel';
-import type { Index, MemRef } from '../dsl/values';
-import type { Extent } from '../ir/types';
+// The kernels of a product, on a grid of column tiles, row tiles and batches.
+import { kernel, type KernelBuilder } from '../dsl/kernel';
+import type { Index, MemRef, Vector } from '../dsl/values';
+import { at } from '../ir/error';
+import type { Pair } from '../ir/types';
 import type { Kernel } from '../runtime/kernel';
-import type { Tensor } from '../runtime/tensor';
-import { type Orientation, productLoop, sumsMapOf, sumTypeOf, type Tiling } from './product-loop';
+import type { MatmulSchedule } from './matmul-config';
+import { type Ending, endingParameters, finish } from './matmul-ending';
+import type { Problem } from './matmul-tiling';
+import { batchPosition, matrices } from './operands';
+import { type Orientation, productLoop, sumsMapOf } from './product-loop';
 
 /** All that tells one matmul kernel from another. Sizes are not among it. */
-export interface MatmulVariant extends Tiling {
-  readonly dtype: Multipliable;
+export interface MatmulVariant extends MatmulSchedule {
+  readonly dtype: Problem['dtype'];
   readonly batchAxes: number;
   readonly a: Orientation;
   readonly b: Orientation;
+  readonly ending: Ending;
 }
 
-const MATRIX_STRIDES = { rows: ['?', 1], columns: [1, '?'], strided: ['?', '?'] } as const;
+type Sums = Vector<'f32' | 'i32', Pair>;
 
-function matrices<D extends MemRefParameter['dtype']>(
-  dtype: D,
-  batchAxes: number,
-  orientation: Orientation,
-): MemRefParameter & { dtype: D } {
-  const batch = Array<Extent>(batchAxes).fill('?');
-  return { dtype, shape: [...batch, '?', '?'], strides: [...batch, ...MATRIX_STRIDES[orientation]] };
+/**
+ * The row and column of the workgroup's tile. Workgroups go down a band of rows before they go across, so that those
+ * that run at one time share both A and B in the cache.
+ */
+function tilePosition(x: KernelBuilder, band: number): [Index, Index] {
+  const [across, down] = [x.blockId('x'), x.blockId('y')];
+  if (band === 1) return [down, across];
+  const top = x.muli(x.divui(down, band), band);
+  const height = x.maxsi(x.minsi(x.subi(x.gridDim('y'), top), band), 1);
+  const withinBand = x.addi(x.muli(x.remui(down, band), x.gridDim('x')), across);
+  return [x.addi(top, x.remui(withinBand, height)), x.divui(withinBand, height)];
 }
 
-/** The workgroup's position along each batch axis of `c`. */
-function batchPosition(x: KernelBuilder, c: MemRef, batchAxes: number): Index[] {
-  const position: Index[] = [];
-  let rest: Index | undefined;
-  for (let axis = batchAxes - 1; axis >= 0; axis--) {
-    rest ??= x.blockId('z');
-    position.unshift(axis === 0 ? rest : x.remui(rest, x.dim(c, axis)));
-    if (axis > 0) rest = x.divui(rest, x.dim(c, axis));
-  }
-  return position;
+/** Adds up `count` partial sums, always in the same order. */
+function addUp(x: KernelBuilder, count: Index, part: (n: Index) => Sums): Sums {
+  const first = part(0);
+  const add = (first.dtype === 'f32' ? x.addf : x.addi) as (lhs: Sums, rhs: Sums) => Sums;
+  return x.for(1, count, 1, [first], (n, [sofar]) => [add(sofar, part(n))])[0];
 }
 
-/** `c = a · b`, on a grid of column tiles, row tiles and batches. */
-export function buildMatmul(variant: MatmulVariant): Kernel<Tensor[]> {
-  const { dtype, batchAxes, tile } = variant;
-  const [rows, columns] = tile;
-  const parameters = {
-    a: matrices(dtype, batchAxes, variant.a),
-    b: matrices(dtype, batchAxes, variant.b),
-    c: matrices(sumTypeOf(dtype), batchAxes, 'rows'),
-  };
+/** The total of the sums that each subgroup holds for itself. */
+function addUpSubgroups(x: KernelBuilder, own: Sums, subgroups: number): Sums {
+  const [rows, columns] = own.shape;
+  const shared = x.alloc(own.dtype, [subgroups * rows, columns]);
+  x.storeTile(own, x.initTile(shared, [x.muli(x.subgroupId(), rows), 0], own.shape));
+  x.barrier();
+  return addUp(x, subgroups, (n) => x.loadTile(x.initTile(shared, [x.muli(n, rows), 0], own.shape)));
+}
 
-  return kernel('matmul', parameters, (x, { a, b, c }) => {
-    const row = x.muli(x.blockId('y'), rows);
-    const column = x.muli(x.blockId('x'), columns);
-    const batch = batchPosition(x, c, batchAxes);
-    // An axis of size 1 is broadcast.
-    const batchIn = (source: MemRef): Index[] =>
-      batch.map((position, axis) => x.minsi(position, x.subi(x.dim(source, axis), 1)));
-    const product = productLoop(
-      x,
-      variant,
-      { memref: a, orientation: variant.a, corner: [...batchIn(a), row, 0] },
-      { memref: b, orientation: variant.b, corner: [...batchIn(b), 0, column] },
-      x.dim(a, batchAxes + 1),
-    );
-    // The maps of the sums and of both operands follow from this one.
-    x.storeTile(product, x.initTile(c, [...batch, row, column], tile, { wgMap: sumsMapOf(variant) }));
+/** `c = a · b`. Where workgroups split K, the first batch axis counts the parts, and `c` holds partial sums. */
+export function buildMatmul(variant: MatmulVariant): Kernel {
+  const { dtype, batchAxes, tiling, subgroupsAlongK, workgroupsAlongK, ending } = variant;
+  const { tile, depth } = tiling;
+  const factors = { a: matrices(dtype, batchAxes, variant.a), b: matrices(dtype, batchAxes, variant.b) };
+
+  return kernel('matmul', { ...factors, ...endingParameters(ending, batchAxes) }, (x, { a, b, ...rest }) => {
+    const batch = batchPosition(x, a);
+    const [down, across] = tilePosition(x, variant.band);
+    const [row, column] = [x.muli(down, tile[0]), x.muli(across, tile[1])];
+    const k = x.dim(a, batchAxes + 1);
+    const multiply = (start: Index, length: Index): Sums =>
+      productLoop(
+        x,
+        tiling,
+        { memref: a, orientation: variant.a, corner: [...batch, row, start] },
+        { memref: b, orientation: variant.b, corner: [...batch, start, column] },
+        length,
+      );
+
+    function multiplyOwnPart(): Sums {
+      const stepOfAll = workgroupsAlongK * subgroupsAlongK * depth;
+      const length = x.muli(x.divui(x.addi(k, stepOfAll - 1), stepOfAll), depth);
+      const first = workgroupsAlongK > 1 ? x.muli(at(batch, 0), subgroupsAlongK) : 0;
+      const start = x.muli(subgroupsAlongK > 1 ? x.addi(first, x.subgroupId()) : first, length);
+      return multiply(start, x.minsi(length, x.subi(k, start)));
+    }
+
+    const sums = workgroupsAlongK * subgroupsAlongK > 1 ? multiplyOwnPart() : multiply(0, k);
+    const corner = [...batch, row, column];
+    if (subgroupsAlongK === 1) {
+      finish(x, ending, rest, sums, { corner, wgMap: sumsMapOf(tiling) });
+      return;
+    }
+    const rowsOfEach = tile[0] % subgroupsAlongK === 0 ? tile[0] / subgroupsAlongK : tile[0];
+    const wgMap = { sgLayout: [subgroupsAlongK, 1], sgData: [rowsOfEach, tile[1]] } as const;
+    finish(x, ending, rest, addUpSubgroups(x, sums, subgroupsAlongK), { corner, wgMap });
+  });
+}
+
+export interface TotalVariant {
+  readonly dtype: 'f32' | 'i32';
+  /** Of the result. */
+  readonly batchAxes: number;
+  readonly ending: Ending;
+}
+
+export const TOTAL_TILE = [8, 32] as const;
+
+/** Adds up the partial sums that workgroups have left along the first axis of `parts`. */
+export function buildTotal({ dtype, batchAxes, ending }: TotalVariant): Kernel {
+  const parameters = { parts: matrices(dtype, batchAxes + 1, 'rows'), ...endingParameters(ending, batchAxes) };
+
+  return kernel('matmul_total', parameters, (x, { parts, ...rest }) => {
+    const batch = batchPosition(x, (rest as Record<'c', MemRef>).c);
+    const corner = [...batch, x.muli(x.blockId('y'), TOTAL_TILE[0]), x.muli(x.blockId('x'), TOTAL_TILE[1])];
+    const sums = addUp(x, x.dim(parts, 0), (n) => x.loadTile(x.initTile(parts, [n, ...corner], TOTAL_TILE)));
+    finish(x, ending, rest, sums, { corner, wgMap: undefined });
   });
 }

@@ -20,13 +20,14 @@ export interface Tiling {
 
 /** One side of a product. */
 export interface Factor {
-  readonly memref: MemRef<Multipliable>;
+  readonly memref: MemRef<Multipliable | 'tf32'>;
   readonly orientation: Orientation;
   /** The offsets of the first tile, batch axes included. */
   readonly corner: readonly (Index | number)[];
 }
 
-export const sumTypeOf = (dtype: Multipliable): 'i32' | 'f32' => (dtype === 'i8' || dtype === 'u8' ? 'i32' : 'f32');
+export const sumTypeOf = (dtype: Multipliable | 'tf32'): 'i32' | 'f32' =>
+  dtype === 'i8' || dtype === 'u8' ? 'i32' : 'f32';
 
 /** How a workgroup's subgroups share its tile of C. */
 export function sumsMapOf({ tile, sgLayout }: Tiling): WgMap | undefined {
@@ -38,7 +39,7 @@ const PREFETCH_DISTANCE = 3;
 const CACHE_LINE_BYTES = 64;
 
 /** Shares a tile out so that each cache line is prefetched by one subgroup. */
-function prefetchMap(shape: Pair, orientation: Orientation, subgroups: number, dtype: Multipliable): WgMap {
+function prefetchMap(shape: Pair, orientation: Orientation, subgroups: number, dtype: Multipliable | 'tf32'): WgMap {
   const turn = ([first, second]: Pair): Pair => (orientation === 'columns' ? [second, first] : [first, second]);
   const [lines, length] = turn(shape);
   const chunk = Math.min(length, CACHE_LINE_BYTES / byteSize(dtype));

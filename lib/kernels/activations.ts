@@ -1,0 +1,17 @@
+import type { KernelBuilder } from '../dsl/kernel';
+import type { Vector } from '../dsl/values';
+
+type Floats = Vector<'f32'>;
+
+const sigmoid = (x: KernelBuilder, v: Floats): Floats => x.divf(1, x.addf(1, x.exp(x.negf(v))));
+
+export const ACTIVATIONS = {
+  relu: (x, v) => x.maximumf(v, 0),
+  gelu: (x, v) => x.mulf(x.mulf(v, 0.5), x.addf(1, x.erf(x.mulf(v, Math.SQRT1_2)))),
+  silu: (x, v) => x.mulf(v, sigmoid(x, v)),
+  tanh: (x, v) => x.tanh(v),
+  sigmoid,
+} satisfies Record<string, (x: KernelBuilder, v: Floats) => Floats>;
+
+export type Activation = keyof typeof ACTIVATIONS;
+export const ACTIVATION_NAMES = Object.keys(ACTIVATIONS) as Activation[];

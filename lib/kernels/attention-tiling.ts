@@ -1,0 +1,70 @@
+// How attention is cut into blocks for each kind of device.
+import { byteSize } from '../ir/elements';
+import { threadCount } from '../runtime/threads';
+import type { Target } from '../target/targets';
+import { coarsely, type ConfigKeys, powerOfTwoFor, roundUp } from './config';
+import type { FloatDType } from './operands';
+
+export interface AttentionTiling {
+  /** The queries that a subgroup takes. */
+  readonly queries: number;
+  /** The keys that one step of the loop covers. */
+  readonly keys: number;
+  /** How much of the head size one product covers. */
+  readonly depth: number;
+  /** In each workgroup. They share nothing but the cache. */
+  readonly subgroups: number;
+}
+
+export const ATTENTION_CONFIG_KEYS: ConfigKeys<AttentionTiling> = {
+  queries: 'count',
+  keys: 'count',
+  depth: 'count',
+  subgroups: 'count',
+};
+
+export interface AttentionProblem {
+  readonly queries: number;
+  readonly keys: number;
+  readonly headSize: number;
+  /** Of all batches together. */
+  readonly heads: number;
+  readonly causal: boolean;
+  readonly dtype: FloatDType;
+}
+
+const CPU_VECTOR = 16;
+/** K and V are packed for each block of queries, which favours many. A causal mask wastes half of a square of them. */
+const MOST_CPU_QUERIES = { full: 256, causal: 128 };
+/** A block of scores stays in the second-level cache, beside its weights, K and V. */
+const MOST_CPU_KEYS = { manyQueries: 128, fewQueries: 512 };
+
+/** Only `keys` bears on the order of the sums, and that is the same for any number of threads. */
+function cpuTiling({ queries, keys, headSize, heads, causal }: AttentionProblem): AttentionTiling {
+  const most = MOST_CPU_QUERIES[causal ? 'causal' : 'full'];
+  const blocks = Math.max(Math.ceil(queries / most), Math.ceil(threadCount() / Math.max(heads, 1)));
+  const areFew = queries <= CPU_VECTOR;
+  return {
+    queries: areFew ? powerOfTwoFor(queries, 1, CPU_VECTOR) : coarsely(queries / blocks, CPU_VECTOR, 2),
+    keys: powerOfTwoFor(keys, CPU_VECTOR, MOST_CPU_KEYS[areFew ? 'fewQueries' : 'manyQueries']),
+    depth: roundUp(Math.max(headSize, 1), CPU_VECTOR),
+    subgroups: 1,
+  };
+}
+
+const MOST_GPU_QUERIES = 16;
+const MOST_SUBGROUPS = 16;
+
+/** The sums take up to a quarter of a subgroup's registers. */
+function gpuTiling({ queries, headSize, dtype }: AttentionProblem, target: Target): AttentionTiling {
+  const { subgroupSize } = target;
+  const usesDpas = target.hasDpas && dtype !== 'f32';
+  const depth = usesDpas && target.hasBlockIo ? 32 : usesDpas ? 16 : subgroupSize;
+  const registerBytes = target.registerBytes * (target.hasLargeRegisterFile ? 256 : 128);
+  const fitting = registerBytes / 4 / byteSize('f32') / powerOfTwoFor(headSize, depth, Infinity);
+  const height = powerOfTwoFor(queries, 1, Math.min(fitting, MOST_GPU_QUERIES, subgroupSize));
+  return { queries: height, keys: depth, depth, subgroups: powerOfTwoFor(queries / height, 1, MOST_SUBGROUPS) };
+}
+
+export const attentionTiling = (problem: AttentionProblem, target: Target | undefined): AttentionTiling =>
+  target ? gpuTiling(problem, target) : cpuTiling(problem);
