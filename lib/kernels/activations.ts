@@ -7,7 +7,7 @@ const sigmoid = (x: KernelBuilder, v: Floats): Floats => x.divf(1, x.addf(1, x.e
 
 export const ACTIVATIONS = {
   relu: (x, v) => x.maximumf(v, 0),
-  gelu: (x, v) => x.mulf(x.mulf(v, 0.5), x.addf(1, x.erf(x.mulf(v, Math.SQRT1_2)))),
+  gelu: (x, v) => x.mulf(v, x.fma(x.erf(x.mulf(v, Math.SQRT1_2)), 0.5, 0.5)),
   silu: (x, v) => x.mulf(v, sigmoid(x, v)),
   tanh: (x, v) => x.tanh(v),
   sigmoid,
