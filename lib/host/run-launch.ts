@@ -33,8 +33,17 @@ export interface Launch {
   readonly arguments: readonly (Literal | RegionView)[];
 }
 
-const dtypeOf = (element: ElementType): DType =>
+export const dtypeOf = (element: ElementType): DType =>
   element === 'i1' ? 'u8' : element === 'index' ? 'i64' : element === 'tf32' ? 'f32' : element;
+
+/** `regions` holds a tensor for each of the launch's. */
+export function argumentsOver(regions: readonly Tensor[], given: Launch['arguments']): (Literal | Tensor)[] {
+  return given.map((argument) => {
+    if (typeof argument !== 'object') return argument;
+    const { region, element, shape, strides, offset } = argument;
+    return Tensor.over(at(regions, region).storage, dtypeOf(element), [...shape], [...strides], offset);
+  });
+}
 
 /** What the kernel writes is in the regions afterwards. Throws if it fails. */
 export function runLaunch({ kernel, grid, subgroups, regions, arguments: given }: Launch, chosen: Device): void {
@@ -43,11 +52,7 @@ export function runLaunch({ kernel, grid, subgroups, regions, arguments: given }
   const copies: Tensor<'u8'>[] = [];
   try {
     for (const { bytes } of regions) copies.push(fromBytes(bytes, { dtype: 'u8', device }));
-    const args = given.map((argument) => {
-      if (typeof argument !== 'object') return argument;
-      const { region, element, shape, strides, offset } = argument;
-      return Tensor.over(at(copies, region).storage, dtypeOf(element), [...shape], [...strides], offset);
-    });
+    const args = argumentsOver(copies, given);
 
     const launched = kernel.enqueue({ grid, subgroups }, args);
     const reads = regions.flatMap(({ bytes, isWritten }, position) =>

@@ -22,9 +22,9 @@ export interface CompileOptions {
 }
 
 /** A dynamic size that meets every rule of block IO. */
-const TYPICAL_SIZE = 64;
+export const TYPICAL_SIZE = 64;
 
-function exampleLayout(type: MemRefType, given: Shape | undefined): NativeLayout {
+export function exampleLayout(type: MemRefType, given: Shape | undefined): NativeLayout {
   const shape = given ?? type.shape.map((size) => (size === '?' ? TYPICAL_SIZE : size));
   const declared = stridesOf(type);
   const swapLastTwo = (items: Shape): Shape => [...items.slice(0, -2), ...items.slice(-2).reverse()];

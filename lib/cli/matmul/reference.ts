@@ -34,7 +34,7 @@ const MOST_SAMPLES = 2 ** 16;
 const FEWEST_SAMPLES = 64;
 
 /** Marsaglia's xorshift, scaled to lie between 0 and 1. */
-function randomSequence(): () => number {
+export function randomSequence(): () => number {
   let state = SEED;
   return () => {
     state ^= state << 13;
