@@ -1,4 +1,6 @@
 export { kernel } from './dsl/kernel';
+export { check } from './inspect/check';
+export { compare } from './inspect/compare';
 export { XeTileError } from './ir/error';
 export { attention } from './kernels/attention';
 export { matmul, matmulKernel } from './kernels/matmul';
@@ -13,6 +15,9 @@ export { Tensor } from './runtime/tensor';
 
 export type { KernelBuilder, Parameter } from './dsl/kernel';
 export type { Index, MemRef, Scalar, ScatteredTile, Tile, Vector } from './dsl/values';
+export type { CheckOptions, CheckReport } from './inspect/check';
+export type { Finding } from './inspect/check/findings';
+export type { CompareOptions, Comparison } from './inspect/compare';
 export type { DType, ElementType } from './ir/elements';
 export type { ErrorCode } from './ir/error';
 export type { WgMap } from './ir/types';

@@ -3,6 +3,8 @@ import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { ioError, isSystemError } from '../files/errors';
 import { XeTileError } from '../ir/error';
+import { addCheckCommand } from './check';
+import { addCompareCommand } from './compare';
 import { addCompileCommand } from './compile';
 import { addDevicesCommand } from './devices';
 import { addMatmulCommand } from './matmul';
@@ -17,6 +19,8 @@ const COMMANDS = [
   addVerifyCommand,
   addRunCommand,
   addCompileCommand,
+  addCheckCommand,
+  addCompareCommand,
   addSelfTestCommand,
 ];
 

@@ -64,6 +64,18 @@ export interface NativeMatrix {
   readonly columns: number;
 }
 
+/** An op by its ordinal, and a workgroup by its number. */
+export type NativeVisit = Readonly<Record<'op' | 'workgroup' | 'subgroup', number>>;
+
+/** As in native/cpu/check/checker.h. */
+export interface Hazard {
+  readonly earlier: NativeVisit | undefined;
+  readonly later: NativeVisit;
+  readonly keepsBits: boolean;
+  readonly places: readonly Readonly<Record<'allocation' | 'offset', number>>[];
+  readonly count: number;
+}
+
 /** Functions of the C library. */
 export type CMath = Readonly<Record<'erf' | 'erfc' | 'exp2' | 'pow' | 'fma', (...args: number[]) => number>>;
 
@@ -112,6 +124,12 @@ export interface Addon {
     subgroups: readonly number[],
     examples: readonly (NativeLayout | number | undefined)[],
   ): Pick<CompiledKernel, 'spirv' | 'buildFlags' | 'arguments'>;
+
+  /** Has the kernel's one launch, on the CPU, checked. `writes` is by parameter. */
+  watch(kernel: KernelHandle, writes: readonly boolean[]): void;
+  checkedWorkgroups(kernel: KernelHandle): number;
+  /** Only once the launch has ended. */
+  checkResult(kernel: KernelHandle): { hazards: Hazard[]; rivalBarrier?: number };
 
   /** c += a * b. It blocks. */
   referenceGemm(a: NativeMatrix, b: NativeMatrix, c: NativeMatrix): void;

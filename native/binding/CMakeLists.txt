@@ -4,7 +4,7 @@ if(NOT CMAKE_JS_INC)
 endif()
 
 add_library(xetile MODULE addon.cpp device_handle.cpp devices.cpp host.cpp kernels.cpp tensors.cpp values.cpp ${CMAKE_JS_SRC})
-target_sources(xetile PRIVATE allocations.cpp launches.cpp mailbox.cpp)
+target_sources(xetile PRIVATE allocations.cpp check.cpp launches.cpp mailbox.cpp)
 set_target_properties(xetile PROPERTIES PREFIX "" SUFFIX ".node")
 target_include_directories(xetile SYSTEM PRIVATE ${CMAKE_JS_INC})
 target_compile_definitions(xetile PRIVATE NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS)

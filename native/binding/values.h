@@ -75,6 +75,7 @@ void defineDeviceFunctions(Napi::Object exports);
 void defineLaunchFunctions(Napi::Object exports);
 void defineTensorFunctions(Napi::Object exports);
 void defineKernelFunctions(Napi::Object exports);
+void defineCheckFunctions(Napi::Object exports);
 void defineHostFunctions(Napi::Object exports);
 
 }  // namespace xetile::binding

@@ -3,6 +3,7 @@
 #include <cstring>
 
 #include "cpu/barriers.h"
+#include "cpu/check/checker.h"
 #include "cpu/scratch.h"
 #include "program/elements.h"
 #include "support/thread_pool.h"
@@ -33,6 +34,13 @@ class Run {
     std::memset(slm, 0, plan_.slmBytes);
     const AddressSpace memory(tensors_, plan_.slmBuffers, slm);
     const Frame first{values, launch_, cancellation_, memory, nullptr, placeOf(id, launch_.grid), 0};
+    if (plan_.checker) plan_.checker->beginWorkgroup(memory, subgroups_);
+    runSubgroups(first);
+    if (plan_.checker) plan_.checker->endWorkgroup();
+  }
+
+ private:
+  void runSubgroups(const Frame& first) const {
     if (plan_.schedule == Schedule::Interleaved) return interleave(first);
     for (int64_t subgroup = 0; subgroup < subgroups_; ++subgroup) {
       Frame frame = first;
@@ -41,7 +49,6 @@ class Run {
     }
   }
 
- private:
   void bindArgument(size_t position) {
     const Type& type = plan_.program->typeOf(plan_.program->body.arguments[position]);
     const auto* view = std::get_if<View>(&launch_.arguments[position]);
@@ -106,6 +113,10 @@ class Run {
 
 void runPlan(const Plan& plan, const Launch& launch, const Cancellation& cancellation) {
   const Run run(plan, launch, cancellation);
+  if (plan.checker) {
+    for (int64_t workgroup = 0; workgroup < volumeOf(launch.grid); ++workgroup) run.runWorkgroup(workgroup);
+    return;
+  }
   ThreadPool::shared().forEach(launch.workgroupCount(),
                                [&](uint64_t item, size_t /*thread*/) { run.runWorkgroup(static_cast<int64_t>(item)); });
 }

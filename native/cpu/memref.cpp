@@ -89,6 +89,16 @@ Memref::Run Memref::reach(const Op& op) const {
   return {allocation.data + lead, static_cast<int64_t>((lead - start) / bytes), (allocation.bytes - lead) / bytes};
 }
 
+std::byte* Memref::elementAt(const Op& op, const PerAxis& indices) const {
+  std::byte* first = locate(op).data;
+  if (!std::ranges::equal(indices, sizes, [](int64_t index, int64_t size) { return index >= 0 && index < size; })) {
+    failAt(op, code::kKernelFault, "the index ", indices, " is outside the memref, whose sizes are ", sizes);
+  }
+  int64_t place = 0;
+  for (size_t axis = 0; axis < indices.size(); ++axis) place += indices[axis] * strides[axis];
+  return first + place * byteSize(element);
+}
+
 Allocation AddressSpace::allocationAt(size_t number, std::byte* data, int64_t bytes) {
   // An address is aligned as the memory is, so far as that is the same on every run.
   const uint64_t address = (number + 1) << kAddressBits | reinterpret_cast<uintptr_t>(data) % kMemoryAlignment;
@@ -97,6 +107,12 @@ Allocation AddressSpace::allocationAt(size_t number, std::byte* data, int64_t by
 
 Allocation AddressSpace::slmBuffer(size_t buffer) const {
   return allocationAt(tensors_.size() + buffer, slm_ + buffers_[buffer].start, buffers_[buffer].bytes);
+}
+
+std::vector<Allocation> AddressSpace::allocations() const {
+  std::vector<Allocation> all(tensors_.begin(), tensors_.end());
+  for (size_t buffer = 0; buffer < buffers_.size(); ++buffer) all.push_back(slmBuffer(buffer));
+  return all;
 }
 
 Memref AddressSpace::resolve(const Op& op, int64_t address, Element element) const {

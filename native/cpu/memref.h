@@ -62,6 +62,8 @@ struct Memref {
   Run locate(const Op& op) const;
   /// What a scattered tile may touch: the same, or without any axes the whole allocation.
   Run reach(const Op& op) const;
+  /// Raises a fault at `op` unless the indices are within the sizes.
+  std::byte* elementAt(const Op& op, const PerAxis& indices) const;
 };
 
 /// INT64_MAX if it overflows, which no check lets through.
@@ -86,6 +88,8 @@ class AddressSpace {
 
   static Allocation allocationAt(size_t number, std::byte* data, int64_t bytes);
   Allocation slmBuffer(size_t buffer) const;
+  /// The tensors, and then the buffers.
+  std::vector<Allocation> allocations() const;
   /// A memref without axes at the address. Raises a fault at `op` unless that comes from an allocation.
   Memref resolve(const Op& op, int64_t address, Element element) const;
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <utility>
 #include <vector>
 
@@ -11,6 +12,7 @@
 namespace xetile::cpu {
 
 class Barriers;
+class Checker;
 
 /// The most that a workgroup's frames may take, and the most that its SLM may.
 inline constexpr size_t kMostWorkgroupBytes = size_t{1} << 30;
@@ -63,6 +65,8 @@ enum class Schedule : uint8_t {
 struct Plan {
   const Program* program;
   Schedule schedule;
+  /// Null unless the launch is being checked. Such a plan serves one launch.
+  std::shared_ptr<Checker> checker;
   std::vector<Step> steps{};
   std::vector<Slot> parameters{};
   size_t frameBytes = 0;
@@ -70,6 +74,6 @@ struct Plan {
   size_t slmBytes = 0;
 };
 
-Plan planProgram(const Program& program);
+Plan planProgram(const Program& program, const std::shared_ptr<Checker>& checker = nullptr);
 
 }  // namespace xetile::cpu

@@ -5,20 +5,6 @@
 #include "program/signature.h"
 
 namespace xetile::cpu {
-namespace {
-
-std::byte* elementAt(const Op& op, const Memref& memref, const PerAxis& indices) {
-  std::byte* first = memref.locate(op).data;
-  if (!std::ranges::equal(indices, memref.sizes,
-                          [](int64_t index, int64_t size) { return index >= 0 && index < size; })) {
-    failAt(op, code::kKernelFault, "the index ", indices, " is outside the memref, whose sizes are ", memref.sizes);
-  }
-  int64_t offset = 0;
-  for (size_t axis = 0; axis < indices.size(); ++axis) offset += indices[axis] * memref.strides[axis];
-  return first + offset * byteSize(memref.element);
-}
-
-}  // namespace
 
 void Planner::planAlloc(const Op& op) {
   const Type& type = typeOf(op.result());
@@ -56,7 +42,7 @@ void Planner::planElementAccess(const Op& op) {
   const ValueId scalar = loads ? op.result() : op.operand(0);
   emit([&op, loads, memref = slotOf(op.operand(loads ? 0 : 1)), indices = indicesOf(op.operands.back()),
         value = slotOf(scalar)](Frame& frame) {
-    std::byte* element = elementAt(op, frame.get<Memref>(memref), indices.in(frame));
+    std::byte* element = frame.get<Memref>(memref).elementAt(op, indices.in(frame));
     std::memcpy(loads ? frame.bytes(value) : element, loads ? element : frame.bytes(value), value.size);
   });
   if (loads) emitNormalize(slotOf(scalar), typeOf(scalar).element);

@@ -25,8 +25,7 @@ int64_t answer(Opcode query, size_t axis, const Frame& frame) {
 
 }  // namespace
 
-Schedule Planner::scheduleOf(const Program& program) {
-  bool everySubgroupCounts = false;
+Schedule Planner::scheduleOf(const Program& program, bool everySubgroupCounts) {
   bool synchronizes = false;
   forEachOp(program.body, [&](const Op& op) {
     everySubgroupCounts |= op.code == Opcode::GpuSubgroupId || op.code == Opcode::GpuThreadId ||

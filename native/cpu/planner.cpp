@@ -13,11 +13,13 @@ size_t sizeOf(const Type& type) {
 
 }  // namespace
 
-Plan planProgram(const Program& program) { return Planner(program).plan(); }
+Plan planProgram(const Program& program, const std::shared_ptr<Checker>& checker) {
+  return Planner(program, checker).plan();
+}
 
-Planner::Planner(const Program& program)
+Planner::Planner(const Program& program, const std::shared_ptr<Checker>& checker)
     : program_(program),
-      plan_{&program, scheduleOf(program)},
+      plan_{&program, scheduleOf(program, checker != nullptr), checker},
       uses_(program, plan_.schedule == Schedule::Interleaved),
       layout_(program.opCount),
       slots_(program.valueTypes.size()) {}
@@ -33,6 +35,7 @@ void Planner::planBlock(const Block& block) {
   const Op* owner = current_;
   for (const Op& op : block.ops) {
     current_ = &op;
+    if (plan_.checker) planCheck(op);
     planOp(op);
     layout_.finish(op);
   }

@@ -40,7 +40,7 @@ struct IndexList {
 /// Turns a program into steps. Each family of ops has its own file.
 class Planner {
  public:
-  explicit Planner(const Program& program);
+  Planner(const Program& program, const std::shared_ptr<Checker>& checker);
 
   Plan plan() &&;
 
@@ -80,9 +80,12 @@ class Planner {
   void emitMoves(const std::vector<ValueId>& from, const std::vector<ValueId>& to);
 
   // plan_subgroups.cpp
-  static Schedule scheduleOf(const Program& program);
+  static Schedule scheduleOf(const Program& program, bool everySubgroupCounts);
   void planLaunchQuery(const Op& op);
   void planBarrier(const Op& op);
+
+  // plan_checks.cpp
+  void planCheck(const Op& op);
 
   // plan_memrefs.cpp
   void planAlloc(const Op& op);

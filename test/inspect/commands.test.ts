@@ -1,0 +1,127 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { writeNpy } from '../../lib/files/npy';
+import { shell, useScratchFolder } from '../support/cli';
+
+const FIXTURES = join(__dirname, 'fixtures');
+const scratch = useScratchFolder();
+const xetile = (line: string, env?: NodeJS.ProcessEnv) => shell(`xetile ${line}`, { cwd: FIXTURES, env });
+
+/** The fixture with its barrier, and with another change if one is given. */
+function mended(from = '', to = ''): string {
+  const text = readFileSync(join(FIXTURES, 'missing-barrier.mlir'), 'utf8');
+  writeFileSync(scratch('mended.mlir'), text.replace('// The barrier belongs here.', 'gpu.barrier').replace(from, to));
+  return scratch('mended.mlir');
+}
+
+describe('xetile check', () => {
+  test("reports a missing barrier once for all of @main's launches", () => {
+    const { status, stdout, stderr } = xetile('check missing-barrier.mlir');
+    expect({ status, stderr }).toEqual({ status: 1, stderr: '' });
+    expect(stdout.match(/^error: .*/gm)).toEqual([
+      expect.stringContaining('element [8, 0] of the shared local memory from line 13'),
+    ]);
+    expect(stdout).toContain(
+      'xetile.load_tile reads it in subgroup 0 of workgroup [0, 0, 0]:\n --> missing-barrier.mlir:21:17',
+    );
+    expect(stdout).toContain(
+      'xetile.store_tile writes it in subgroup 1 of workgroup [0, 0, 0]:\n --> missing-barrier.mlir:19:7',
+    );
+    expect(stdout).toMatch(/Checked 2 launches: 1 error and 0 warnings.\n$/);
+  });
+
+  test('finds nothing once it is there, and drops what the program prints', () => {
+    expect(xetile(`check - < ${mended()}`)).toEqual({
+      status: 0,
+      stdout: 'Checked 2 launches: nothing found.\n',
+      stderr: '',
+    });
+  });
+
+  test('launches a kernel on its own if there is no @main, and says how', () => {
+    const { status, stdout, stderr } = xetile('check overlapping-stores.mlir --json');
+    expect(stderr).toContain('--grid 2x1x1 --subgroups 1x1x1 --arg in=64x16 --arg out=64x16');
+    const finding = { kind: 'race', element: { of: 'out', index: [6, 0] }, count: 32 };
+    expect(JSON.parse(stdout)).toMatchObject({ passed: false, launches: [{ kernel: 'spread', findings: [finding] }] });
+    expect(status).toBe(1);
+  });
+
+  test('takes the launch from its options', async () => {
+    await writeNpy(scratch('zeros.npy'), 'float32', [8, 16], new Uint8Array(8 * 16 * 4));
+    const { status, stdout } = xetile(
+      `check overlapping-stores.mlir --grid 3 --arg in=${scratch('zeros.npy')} --arg out=13x16`,
+    );
+    expect(stdout).toMatch(/warning: Two workgroups race[^]*It happened 48 times[^]*0 errors and 1 warning/);
+    expect(status).toBe(0);
+  });
+
+  test('finds a read of shared local memory that was never written', () => {
+    const stdout = expect.stringMatching(/Nothing has written element \[8, 0\][^]*unwritten-slm.mlir:13:13/);
+    expect(xetile('check unwritten-slm.mlir')).toMatchObject({ status: 1, stdout });
+  });
+
+  test('stops at a barrier that would hang', () => {
+    const path = mended('gpu.barrier', '%low = arith.cmpi ult, %row, %c8 : index scf.if %low { gpu.barrier }');
+    const stdout = expect.stringMatching(/subgroup 0 waited here[^]*Checked 1 launch: 2 errors/);
+    expect(xetile(`check ${path}`)).toEqual({ status: 1, stdout, stderr: expect.stringContaining('no later launch') });
+  });
+
+  test("reports a host function's fault at its line", () => {
+    const path = mended('vector.print %c4 : index', '%v = memref.load %in[%c1, %far] : memref<32x16xf32>');
+    writeFileSync(path, readFileSync(path, 'utf8').replace('%in = ', '%far = arith.constant 99 : index %in = '));
+    expect(xetile(`check ${path}`)).toMatchObject({ status: 1, stderr: expect.stringMatching(/99[^]* 33 \| +%v = /) });
+  });
+
+  test('shows progress on a terminal, and clears it', () => {
+    const { stdout } = shell('script -qec \'"$NODE" "$MAIN" check gemm.mlir\' /dev/null', { cwd: FIXTURES });
+    expect(stdout).toContain('0%, 0 s: launch 1: @gemm');
+    expect(stdout).toContain('\r\x1b[KChecked 1 launch');
+  });
+});
+
+describe('xetile compare', () => {
+  test("takes each of @main's launches", () => {
+    const { status, stdout, stderr } = xetile(`compare ${mended()} --device sim:dg2`);
+    expect(stdout).toMatch(/^21 +xetile.load_tile +vector<8x16xf32> +512 +0 +0 +-$/m);
+    expect(stdout).toMatch(/sim:dg2 agrees with the CPU in 2 launches.\n$/);
+    expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
+  });
+
+  test('names the op that a faulty pass spoils', () => {
+    writeFileSync(
+      scratch('spoil.js'),
+      `const spoil = (op) => (op.name === 'math.exp' ? { ...op, name: 'math.log' } : { ...op, regions: op.regions.map(walk) });
+      const walk = (block) => ({ ...block, ops: block.ops.map(spoil) });
+      require(${JSON.stringify(join(__dirname, '../../dist/passes/pipeline.js'))}).PASSES.push({
+        stage: 'blocked',
+        run: (func) => ({ ...func, body: walk(func.body) }),
+      });`,
+    );
+    const env = { ...process.env, NODE_OPTIONS: `--require "${scratch('spoil.js')}"` };
+    const { status, stdout } = xetile('compare gemm.mlir --device sim:bmg --grid 1 --json', env);
+    const [{ departure, outputs }] = JSON.parse(stdout).launches;
+    expect(departure).toMatchObject({ op: 'math.exp', position: { file: 'gemm.mlir', line: 22 } });
+    expect(outputs).toMatchObject([{ parameter: 'c', maxAbsoluteError: 'Infinity' }]);
+    expect(status).toBe(1);
+  });
+});
+
+test.each([
+  ['check absent.mlir', 1, 'Cannot read absent.mlir'],
+  ['check /dev/null', 1, 'no gpu.func'],
+  ['check gemm.mlir --kernel mm', 1, "The kernels are 'gemm'"],
+  ['check gemm.mlir --entry test', 1, 'no host function @test'],
+  ['check gemm.mlir --arg d=4', 1, 'The parameters are a, b, c'],
+  ['check gemm.mlir --arg a=4x4', 1, 'has shape [128, 100], but'],
+  ['check gemm.mlir --arg a=big', 1, 'a shape, such as'],
+  ['check gemm.mlir --arg a', 2, 'such as a=64x128'],
+  ['check gemm.mlir --grid 0', 2, 'one to three counts'],
+  ['compare gemm.mlir', 2, '--device sim:bmg'],
+  ['compare gemm.mlir --device sim:bmg --rtol -1', 2, '0 or more'],
+])('xetile %s has status %d', (line, status, hint) => {
+  expect(xetile(line)).toEqual({ status, stdout: '', stderr: expect.stringContaining(hint) });
+});
+
+test.each(['check', 'compare'])('xetile %s --help has an example', (command) => {
+  expect(xetile(`${command} --help`).stdout).toContain(`Examples:\n  xetile ${command}`);
+});
