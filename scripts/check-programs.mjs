@@ -1,14 +1,27 @@
-// Runs every MLIR program of a folder, and holds what it prints against its `// CHECK` lines.
+// Runs every MLIR program of a folder, and holds what it prints against its `// CHECK` lines. With --gpu, it also
+// puts each through every check of GPU code.
 import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { Command } from 'commander';
+import { basename, join } from 'node:path';
+import { Command, Option } from 'commander';
 import { findMismatch } from './support/file-check.mjs';
+import { GPU_CHECKS, sweep } from './support/gpu-sweep.mjs';
+import { Ledger } from './support/ledger.mjs';
 import { reasonOf, xetile } from './support/library.mjs';
 import { root } from './support/run.mjs';
 import { runWithStages } from './support/stages.mjs';
 
-/** @typedef {{ device?: string, stages?: boolean, target: string, only?: string[], expectFalse?: string[] }} Options */
+/**
+ * @typedef {object} Options
+ * @property {string} [device]
+ * @property {boolean} [stages]
+ * @property {string} target
+ * @property {string[]} [only]
+ * @property {string[]} [expectFalse]
+ * @property {boolean | string[]} [gpu]
+ * @property {string[]} [sample]
+ * @property {string} [ledger]
+ */
 /** @typedef {{ output: string, hasFailed: boolean, summary?: string }} Run */
 
 /** @type {(name: string, patterns: readonly string[]) => boolean} A pattern is part of a name, with `*` for any text. */
@@ -37,28 +50,42 @@ async function runStages(path, source, options) {
   return { output, hasFailed: failedChecks > 0, summary };
 }
 
-/** @type {(path: string, mustFail: boolean, options: Options) => Promise<string | undefined>} Throws what is wrong. */
-async function checkProgram(path, mustFail, options) {
-  const source = readFileSync(path, 'utf8');
-  const { output, hasFailed, summary } = options.stages
-    ? await runStages(path, source, options)
-    : runCommand(path, options);
+/** @type {(source: string, mustFail: boolean, run: Run) => void} */
+function checkOutput(source, mustFail, { output, hasFailed }) {
   const mismatch = findMismatch(mustFail ? '// CHECK: [ALLCLOSE: FALSE]' : source, output);
   if (mismatch !== undefined) throw new Error(mustFail ? 'it does not print [ALLCLOSE: FALSE]' : mismatch);
   if (hasFailed !== mustFail) throw new Error(`its exit status is ${Number(hasFailed)}`);
+}
+
+/** @type {(path: string, options: Options, ledger: Ledger) => Promise<string>} Throws what is wrong. */
+async function checkProgram(path, options, ledger) {
+  const { gpu, stages, expectFalse = [], sample = [] } = options;
+  const [source, mustFail] = [readFileSync(path, 'utf8'), matchesAny(basename(path), expectFalse)];
+  /** @type {string | undefined} */
+  let summary;
+  if (gpu) {
+    const check = (/** @type {Run} */ run) => checkOutput(source, mustFail, run);
+    const checks = Array.isArray(gpu) ? gpu : GPU_CHECKS;
+    summary = sweep({ path, source, isSampled: matchesAny(basename(path), sample), check }, checks, ledger);
+  } else {
+    const run = stages ? await runStages(path, source, options) : runCommand(path, options);
+    checkOutput(source, mustFail, run);
+    summary = run.summary;
+  }
   return [mustFail && 'FALSE, as expected', summary].filter(Boolean).join('; ');
 }
 
 /** @type {(folder: string, options: Options) => Promise<void>} */
 async function checkPrograms(folder, options) {
-  const { only = ['*'], expectFalse = [] } = options;
+  const { only = ['*'] } = options;
   const names = readdirSync(folder).filter((name) => name.endsWith('.mlir') && matchesAny(name, only));
   if (names.length === 0) throw new Error(`${folder} has no .mlir file to run.`);
 
+  const ledger = new Ledger(options.ledger);
   let wrong = 0;
   for (const name of names.sort()) {
     const start = performance.now();
-    const [verdict, detail] = await checkProgram(join(folder, name), matchesAny(name, expectFalse), options).then(
+    const [verdict, detail] = await checkProgram(join(folder, name), options, ledger).then(
       (summary) => ['ok    ', summary],
       (error) => ['FAILED', reasonOf(error)],
     );
@@ -77,6 +104,16 @@ await new Command('node scripts/check-programs.mjs')
   .option('--target <name>', 'what --stages lowers for', 'pvc')
   .option('--only <patterns...>', 'run only the files whose names hold one of these; * stands for any text')
   .option('--expect-false <patterns...>', 'the files that must print [ALLCLOSE: FALSE] and exit with 1')
+  .addOption(
+    new Option(
+      '--gpu [checks...]',
+      "check each kernel's SPIR-V for every target, and the output on a simulator of each tier",
+    )
+      .choices(GPU_CHECKS)
+      .conflicts(['stages', 'device']),
+  )
+  .option('--sample <patterns...>', 'the files of which --gpu runs only a few workgroups of the first launch')
+  .option('--ledger <file>', 'where --gpu notes what has passed, so that a later run skips it')
   .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2))
   .action(checkPrograms)
   .parseAsync()

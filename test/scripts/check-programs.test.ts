@@ -1,7 +1,8 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { main } from '../host/programs';
 import { type Outcome, shell, useScratchFolder } from '../support/cli';
+import { describeWithXeTools } from '../support/xe-tools';
 
 const scratch = useScratchFolder();
 const ROOT = join(__dirname, '../..');
@@ -58,9 +59,29 @@ test.each(['', '--stages'])('a right program passes with options %j', (options) 
   });
 });
 
-test('--stages names a pass that changes the results', () => {
-  const preload = `require(${JSON.stringify(join(ROOT, 'dist/passes/pipeline.js'))}).PASSES.push({
+/** Takes the ops out of each kernel that is lowered for a GPU. */
+const FORGET_OPS = `require(${JSON.stringify(join(ROOT, 'dist/passes/pipeline.js'))}).PASSES.push({
     name: 'forget', stage: 'blocked', run: (func) => ({ ...func, body: { ...func.body, ops: [] } }) });`;
+
+test('--stages names a pass that changes the results', () => {
   const stdout = expect.stringMatching(/@store after pass \d+ \(forget\): element 0 of allocation 0 has other bits/);
-  expect(checkPrograms({ store: STORES_ONE }, '--stages', preload)).toMatchObject({ status: 1, stdout });
+  expect(checkPrograms({ store: STORES_ONE }, '--stages', FORGET_OPS)).toMatchObject({ status: 1, stdout });
+});
+
+describeWithXeTools('--gpu', () => {
+  test('passes a right program, and does not repeat what its ledger has', () => {
+    const check = () => checkPrograms({ store: STORES_ONE }, '--gpu validate simulate --ledger passed.txt');
+    const stdout = expect.stringMatching(/generic valid; prints as on the CPU/);
+    expect(check()).toMatchObject({ status: 0, stdout });
+    writeFileSync(scratch('passed.txt'), readFileSync(scratch('passed.txt'), 'utf8').replaceAll('valid', 'noted'));
+    expect(check().stdout).toMatch(/generic noted/);
+  });
+
+  test.each([
+    ['', /dg2 +WRONG: line 1 is ".*", and on the CPU "1.5"/],
+    ['--sample store', /dg2 +WRONG: element 0 of allocation 0 has other bits/],
+  ])('finds a wrong result with options %j', (options, message) => {
+    const outcome = checkPrograms({ store: STORES_ONE }, `--gpu simulate ${options}`, FORGET_OPS);
+    expect(outcome).toMatchObject({ status: 1, stdout: expect.stringMatching(message) });
+  });
 });
