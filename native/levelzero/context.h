@@ -1,31 +1,56 @@
 #pragma once
 
-#include <utility>
+#include <memory>
+#include <mutex>
 
-#include "levelzero/discovery.h"
+#include "levelzero/block_cache.h"
+#include "levelzero/device.h"
 #include "levelzero/loader.h"
-#include "levelzero/queue.h"
 
 namespace xetile::levelzero {
 
-/// An open device. Its memory and kernels share ownership of it, so it is destroyed after the last of them.
-class Context {
+/// An open device and its pooled memory. Whatever is made in it shares ownership of it, so it is destroyed after the
+/// last of those. Safe on any thread.
+class Context : public std::enable_shared_from_this<Context> {
  public:
-  explicit Context(Device device)
-      : device_(std::move(device)),
-        handle_(create(loader().zeContextCreate, loader().zeContextDestroy, device_.driver, &kDesc)),
-        queue_(handle_.get(), device_) {}
+  /// A block that goes back to its pool when its last owner lets go. Commands are among the owners, so a pool never
+  /// holds, hands out or frees what the device may still touch.
+  using Lease = std::shared_ptr<std::byte>;
+
+  explicit Context(Device device);
+  ~Context();
 
   const Device& device() const { return device_; }
   ze::ContextHandle handle() const { return handle_.get(); }
-  Queue& queue() { return queue_; }
+
+  Lease leaseDeviceMemory(size_t size);
+  /// Host memory that the device can reach.
+  Lease leaseStagingMemory(size_t size);
+  /// Frees all that the pools hold.
+  void trim();
 
  private:
-  static constexpr ze::ContextDesc kDesc{};
+  struct Pool {
+    /// The most that waits in `cache`.
+    uint64_t budget;
+    BlockCache cache = {};
+    /// Leased or cached.
+    uint64_t allocatedBytes = 0;
+  };
+  using Allocate = void* (Context::*)(size_t capacity);
+
+  Lease lease(Pool& pool, size_t capacity, Allocate allocate);
+  void* allocateOnDevice(size_t capacity);
+  void* allocateOnHost(size_t capacity);
+  void shrink(Pool& pool, uint64_t bytes);
+  void release(Pool& pool, const std::vector<Block>& blocks);
+  uint64_t allocatedOnDevice();
 
   Device device_;
   Owned<ze::ContextHandle> handle_;
-  Queue queue_;
+  std::mutex mutex_;
+  Pool devicePool_;
+  Pool stagingPool_;
 };
 
 }  // namespace xetile::levelzero

@@ -3,9 +3,9 @@
 #include <cstddef>
 #include <cstdint>
 
-/// The part of the Level Zero API that we use, so that building needs no headers. Each name maps to the official one
+/// The types of the Level Zero API that we use, so that building needs no headers. Each name maps to the official one
 /// by rule (`DeviceType::Gpu` is ZE_DEVICE_TYPE_GPU, `ModuleDesc` is ze_module_desc_t), and by that rule
-/// test/levelzero/declarations.test.ts holds all of this file against the official headers.
+/// test/levelzero/declarations.test.ts holds this file and functions.h against the official headers.
 namespace xetile::ze {
 
 using DriverHandle = struct OpaqueDriver*;
@@ -14,6 +14,7 @@ using ContextHandle = struct OpaqueContext*;
 using CommandQueueHandle = struct OpaqueCommandQueue*;
 using CommandListHandle = struct OpaqueCommandList*;
 using FenceHandle = struct OpaqueFence*;
+using EventPoolHandle = struct OpaqueEventPool*;
 using EventHandle = struct OpaqueEvent*;
 using ModuleHandle = struct OpaqueModule*;
 using ModuleBuildLogHandle = struct OpaqueModuleBuildLog*;
@@ -45,14 +46,20 @@ enum class StructureType : uint32_t {
   DeviceComputeProperties = 0x4,
   DeviceModuleProperties = 0x5,
   CommandQueueGroupProperties = 0x6,
+  DeviceMemoryProperties = 0x7,
   ContextDesc = 0xd,
   CommandQueueDesc = 0xe,
   CommandListDesc = 0xf,
+  EventPoolDesc = 0x10,
+  EventDesc = 0x11,
   FenceDesc = 0x12,
   DeviceMemAllocDesc = 0x15,
+  HostMemAllocDesc = 0x16,
   ModuleDesc = 0x1b,
   KernelDesc = 0x1d,
   DeviceIpVersionExt = 0x1000f,
+  RelaxedAllocationLimitsExpDesc = 0x20001,
+  DeviceProperties12 = 0x20006,
   InitDriverTypeDesc = 0x20021,
 };
 
@@ -66,6 +73,28 @@ enum class InitDriverTypeFlag : uint32_t {
 
 enum class DeviceType : uint32_t {
   Gpu = 1,
+};
+
+enum class DevicePropertyFlag : uint32_t {
+  Integrated = 0x1,
+};
+
+enum class DeviceModuleFlag : uint32_t {
+  Fp16 = 0x1,
+  Fp64 = 0x2,
+};
+
+enum class EventPoolFlag : uint32_t {
+  HostVisible = 0x1,
+  KernelTimestamp = 0x4,
+};
+
+enum class EventScopeFlag : uint32_t {
+  Host = 0x4,
+};
+
+enum class RelaxedAllocationLimitsExpFlag : uint32_t {
+  MaxSize = 0x1,
 };
 
 enum class CommandQueueGroupPropertyFlag : uint32_t {
@@ -82,6 +111,13 @@ enum class ModuleFormat : uint32_t {
   IlSpirv = 0,
 };
 
+template <class... Flags>
+constexpr uint32_t maskOf(Flags... flags) {
+  return (static_cast<uint32_t>(flags) | ...);
+}
+
+inline constexpr const char* kRelaxedAllocationLimitsExpName = "ZE_experimental_relaxed_allocation_limits";
+
 struct InitDriverTypeDesc {
   StructureType stype = StructureType::InitDriverTypeDesc;
   const void* pNext = nullptr;
@@ -93,6 +129,11 @@ struct DriverProperties {
   void* pNext = nullptr;
   uint8_t uuid[16]{};
   uint32_t driverVersion = 0;
+};
+
+struct DriverExtensionProperties {
+  char name[256]{};
+  uint32_t version = 0;
 };
 
 struct DeviceProperties {
@@ -153,6 +194,16 @@ struct DeviceModuleProperties {
   uint8_t nativeKernelSupported[16]{};
 };
 
+struct DeviceMemoryProperties {
+  StructureType stype = StructureType::DeviceMemoryProperties;
+  void* pNext = nullptr;
+  uint32_t flags = 0;
+  uint32_t maxClockRate = 0;
+  uint32_t maxBusWidth = 0;
+  uint64_t totalSize = 0;
+  char name[256]{};
+};
+
 struct CommandQueueGroupProperties {
   StructureType stype = StructureType::CommandQueueGroupProperties;
   void* pNext = nullptr;
@@ -197,6 +248,44 @@ struct DeviceMemAllocDesc {
   uint32_t ordinal = 0;
 };
 
+struct HostMemAllocDesc {
+  StructureType stype = StructureType::HostMemAllocDesc;
+  const void* pNext = nullptr;
+  uint32_t flags = 0;
+};
+
+/// The headers prefer a newer form, but Intel's driver refuses any other than this one.
+struct RelaxedAllocationLimitsExpDesc {
+  StructureType stype = StructureType::RelaxedAllocationLimitsExpDesc;
+  const void* pNext = nullptr;
+  RelaxedAllocationLimitsExpFlag flags = RelaxedAllocationLimitsExpFlag::MaxSize;
+};
+
+struct EventPoolDesc {
+  StructureType stype = StructureType::EventPoolDesc;
+  const void* pNext = nullptr;
+  uint32_t flags = 0;
+  uint32_t count = 0;
+};
+
+struct EventDesc {
+  StructureType stype = StructureType::EventDesc;
+  const void* pNext = nullptr;
+  uint32_t index = 0;
+  uint32_t signal = 0;
+  uint32_t wait = 0;
+};
+
+struct KernelTimestampData {
+  uint64_t kernelStart = 0;
+  uint64_t kernelEnd = 0;
+};
+
+struct KernelTimestampResult {
+  KernelTimestampData global;
+  KernelTimestampData context;
+};
+
 struct ModuleDesc {
   StructureType stype = StructureType::ModuleDesc;
   const void* pNext = nullptr;
@@ -219,52 +308,5 @@ struct GroupCount {
   uint32_t groupCountY = 0;
   uint32_t groupCountZ = 0;
 };
-
-using Init = Result(InitFlag);
-using InitDrivers = Result(uint32_t* count, DriverHandle*, InitDriverTypeDesc*);
-using DriverGet = Result(uint32_t* count, DriverHandle*);
-using DriverGetProperties = Result(DriverHandle, DriverProperties*);
-
-using DeviceGet = Result(DriverHandle, uint32_t* count, DeviceHandle*);
-using DeviceGetProperties = Result(DeviceHandle, DeviceProperties*);
-using DeviceGetComputeProperties = Result(DeviceHandle, DeviceComputeProperties*);
-using DeviceGetModuleProperties = Result(DeviceHandle, DeviceModuleProperties*);
-using DeviceGetCommandQueueGroupProperties = Result(DeviceHandle, uint32_t* count, CommandQueueGroupProperties*);
-
-using ContextCreate = Result(DriverHandle, const ContextDesc*, ContextHandle*);
-using ContextDestroy = Result(ContextHandle);
-using ContextGetStatus = Result(ContextHandle);
-
-using MemAllocDevice = Result(ContextHandle, const DeviceMemAllocDesc*, size_t size, size_t alignment, DeviceHandle,
-                              void** address);
-using MemFree = Result(ContextHandle, void* address);
-
-using ModuleCreate = Result(ContextHandle, DeviceHandle, const ModuleDesc*, ModuleHandle*, ModuleBuildLogHandle*);
-using ModuleDestroy = Result(ModuleHandle);
-using ModuleBuildLogGetString = Result(ModuleBuildLogHandle, size_t* size, char* text);
-using ModuleBuildLogDestroy = Result(ModuleBuildLogHandle);
-
-using KernelCreate = Result(ModuleHandle, const KernelDesc*, KernelHandle*);
-using KernelDestroy = Result(KernelHandle);
-using KernelSetGroupSize = Result(KernelHandle, uint32_t x, uint32_t y, uint32_t z);
-using KernelSetArgumentValue = Result(KernelHandle, uint32_t index, size_t size, const void* value);
-
-using CommandQueueCreate = Result(ContextHandle, DeviceHandle, const CommandQueueDesc*, CommandQueueHandle*);
-using CommandQueueDestroy = Result(CommandQueueHandle);
-using CommandQueueExecuteCommandLists = Result(CommandQueueHandle, uint32_t count, CommandListHandle*, FenceHandle);
-
-using CommandListCreate = Result(ContextHandle, DeviceHandle, const CommandListDesc*, CommandListHandle*);
-using CommandListDestroy = Result(CommandListHandle);
-using CommandListClose = Result(CommandListHandle);
-using CommandListReset = Result(CommandListHandle);
-using CommandListAppendMemoryCopy = Result(CommandListHandle, void* to, const void* from, size_t size,
-                                           EventHandle signal, uint32_t waitCount, EventHandle* waits);
-using CommandListAppendLaunchKernel = Result(CommandListHandle, KernelHandle, const GroupCount*, EventHandle signal,
-                                             uint32_t waitCount, EventHandle* waits);
-
-using FenceCreate = Result(CommandQueueHandle, const FenceDesc*, FenceHandle*);
-using FenceDestroy = Result(FenceHandle);
-using FenceHostSynchronize = Result(FenceHandle, uint64_t nanoseconds);
-using FenceReset = Result(FenceHandle);
 
 }  // namespace xetile::ze

@@ -2,24 +2,11 @@
 
 #include <algorithm>
 #include <optional>
-#include <span>
 
-#include "levelzero/intel_extensions.h"
 #include "levelzero/loader.h"
 
 namespace xetile::levelzero {
 namespace {
-
-/// Level Zero lists things in two calls: one for the count, one for the items.
-template <class Item, class Query>
-std::vector<Item> enumerate(const Query& query) {
-  uint32_t count = 0;
-  query(&count, nullptr);
-  std::vector<Item> items(count);
-  if (count > 0) query(&count, items.data());
-  items.resize(count);
-  return items;
-}
 
 std::vector<ze::DriverHandle> findDrivers() {
   ze::InitDriverTypeDesc gpus;
@@ -36,68 +23,9 @@ std::vector<ze::DriverHandle> findDrivers() {
   return enumerate<ze::DriverHandle>(loader().zeDriverGet);
 }
 
-std::optional<uint32_t> findComputeOrdinal(ze::DeviceHandle device) {
-  const auto groups = enumerate<ze::CommandQueueGroupProperties>([&](uint32_t* count, auto properties) {
-    loader().zeDeviceGetCommandQueueGroupProperties(device, count, properties);
-  });
-  for (uint32_t ordinal = 0; ordinal < groups.size(); ++ordinal) {
-    if ((groups[ordinal].flags & static_cast<uint32_t>(ze::CommandQueueGroupPropertyFlag::Compute)) != 0)
-      return ordinal;
-  }
-  return std::nullopt;
-}
-
-std::string askDriverVersion(ze::DriverHandle driver) {
-  ze::DriverProperties properties;
-  loader().zeDriverGetProperties(driver, &properties);
-  const uint32_t word = properties.driverVersion;
-  return concat(word >> 24, ".", word >> 16 & 0xff, ".", word & 0xffff);
-}
-
-/// Nothing if the device is not a GPU that runs kernels.
-std::optional<Device> examine(ze::DriverHandle driver, ze::DeviceHandle device) {
-  using ze::intel::BlockArrayProperties;
-  constexpr uint32_t kBlockIo = BlockArrayProperties::kLoad | BlockArrayProperties::kStore;
-
-  BlockArrayProperties blockArray;
-  ze::DeviceIpVersionExt ip{.pNext = &blockArray};
-  ze::DeviceProperties properties{.pNext = &ip};
-  loader().zeDeviceGetProperties(device, &properties);
-  if (properties.type != ze::DeviceType::Gpu) return std::nullopt;
-  const std::optional<uint32_t> ordinal = findComputeOrdinal(device);
-  if (!ordinal) return std::nullopt;
-
-  ze::DeviceComputeProperties compute;
-  loader().zeDeviceGetComputeProperties(device, &compute);
-  ze::intel::DotProductProperties dotProduct;
-  ze::DeviceModuleProperties module{.pNext = &dotProduct};
-  loader().zeDeviceGetModuleProperties(device, &module);
-
-  GpuInfo info;
-  info.name = std::string(properties.name, std::ranges::find(properties.name, '\0'));
-  info.vendorId = properties.vendorId;
-  info.deviceId = properties.deviceId;
-  info.ipVersion = ip.ipVersion;
-  info.driverVersion = askDriverVersion(driver);
-  info.subgroupSizes.assign(compute.subGroupSizes, compute.subGroupSizes + std::min(compute.numSubGroupSizes, 8U));
-  std::ranges::sort(info.subgroupSizes);
-  info.hasBlockIo = (blockArray.flags & kBlockIo) == kBlockIo;
-  info.hasDpas = (dotProduct.flags & ze::intel::DotProductProperties::kDpas) != 0;
-  info.hasF16 = (module.flags & 1) != 0;
-  info.hasF64 = (module.flags & 2) != 0;
-  info.slmBytes = compute.maxSharedLocalMemory;
-  info.maxGroupSize = compute.maxTotalGroupSize;
-  info.spirvVersion = module.spirvVersionSupported;
-  info.maxAllocationBytes = properties.maxMemAllocSize;
-  return Device{driver, device, *ordinal, info};
-}
-
-void addDevicesOf(ze::DriverHandle driver, std::vector<Device>& devices) {
-  const auto handles = enumerate<ze::DeviceHandle>(
+std::vector<ze::DeviceHandle> findDevices(ze::DriverHandle driver) {
+  return enumerate<ze::DeviceHandle>(
       [&](uint32_t* count, ze::DeviceHandle* items) { loader().zeDeviceGet(driver, count, items); });
-  for (const ze::DeviceHandle handle : handles) {
-    if (const std::optional<Device> device = examine(driver, handle)) devices.push_back(*device);
-  }
 }
 
 /// Level Zero gives one and the same result for a missing driver, a missing permission and a missing GPU.
@@ -129,18 +57,27 @@ std::string explainAbsence(const std::vector<RenderNode>& nodes) {
 Inventory takeInventory(const std::string& root) {
   std::vector<Device> devices;
   std::string failure;
-  // One broken driver must not hide the GPUs of another.
+  // One broken driver or device must not hide the others.
   const auto tolerate = [&](const auto& step) {
     try {
       step();
     } catch (const Error& error) {
-      failure = concat(error.what(), " Update Intel's GPU driver.");
+      failure = error.what();
     }
   };
 
   std::vector<ze::DriverHandle> drivers;
   if (loader().library.isOpen()) tolerate([&] { drivers = findDrivers(); });
-  for (const ze::DriverHandle driver : drivers) tolerate([&] { addDevicesOf(driver, devices); });
+  closeDriversAtExit();
+  for (const ze::DriverHandle driver : drivers) {
+    std::vector<ze::DeviceHandle> handles;
+    tolerate([&] { handles = findDevices(driver); });
+    for (const ze::DeviceHandle handle : handles) {
+      tolerate([&] {
+        if (const std::optional<Device> device = examineDevice(driver, handle)) devices.push_back(*device);
+      });
+    }
+  }
 
   if (!devices.empty()) return {devices, ""};
   return {{}, failure.empty() ? explainAbsence(findIntelRenderNodes(root)) : failure};

@@ -3,18 +3,9 @@
 #include <string>
 #include <vector>
 
-#include "levelzero/declarations.h"
-#include "levelzero/gpu.h"
+#include "levelzero/device.h"
 
 namespace xetile::levelzero {
-
-struct Device {
-  ze::DriverHandle driver;
-  ze::DeviceHandle handle;
-  /// The queue group that runs kernels.
-  uint32_t computeOrdinal;
-  GpuInfo info;
-};
 
 struct Inventory {
   std::vector<Device> devices;

@@ -50,7 +50,7 @@ struct Discovery {
 /// Looks for GPUs on the first call, and repeats that answer afterwards. Safe on any thread.
 const Discovery& discover();
 
-/// Opens `discover().gpus[index]`.
+/// Opens `discover().gpus[index]`. It is given up when it finishes nothing for XETILE_GPU_TIMEOUT seconds.
 std::unique_ptr<spirv::Executor> openGpu(size_t index);
 
 }  // namespace xetile::levelzero

@@ -2,8 +2,10 @@
 
 #include <memory>
 #include <type_traits>
+#include <vector>
 
-#include "levelzero/declarations.h"
+#include "levelzero/exit_gate.h"
+#include "levelzero/functions.h"
 #include "levelzero/result.h"
 #include "levelzero/system.h"
 
@@ -27,6 +29,8 @@ class Function<ze::Result(Parameters...)> {
 
   /// A function that is newer than the loader answers as one that is newer than the driver does.
   ze::Result attempt(Parameters... arguments) const noexcept {
+    const DriverVisit visit;
+    if (!visit.isAdmitted()) return ze::Result::ErrorUninitialized;
     return pointer_ != nullptr ? pointer_(arguments...) : ze::Result::ErrorUnsupportedFeature;
   }
 
@@ -47,15 +51,18 @@ struct Loader {
   XETILE_IMPORT(InitDrivers);
   XETILE_IMPORT(DriverGet);
   XETILE_IMPORT(DriverGetProperties);
+  XETILE_IMPORT(DriverGetExtensionProperties);
   XETILE_IMPORT(DeviceGet);
   XETILE_IMPORT(DeviceGetProperties);
   XETILE_IMPORT(DeviceGetComputeProperties);
   XETILE_IMPORT(DeviceGetModuleProperties);
+  XETILE_IMPORT(DeviceGetMemoryProperties);
   XETILE_IMPORT(DeviceGetCommandQueueGroupProperties);
   XETILE_IMPORT(ContextCreate);
   XETILE_IMPORT(ContextDestroy);
   XETILE_IMPORT(ContextGetStatus);
   XETILE_IMPORT(MemAllocDevice);
+  XETILE_IMPORT(MemAllocHost);
   XETILE_IMPORT(MemFree);
   XETILE_IMPORT(ModuleCreate);
   XETILE_IMPORT(ModuleDestroy);
@@ -72,12 +79,20 @@ struct Loader {
   XETILE_IMPORT(CommandListDestroy);
   XETILE_IMPORT(CommandListClose);
   XETILE_IMPORT(CommandListReset);
+  XETILE_IMPORT(CommandListAppendBarrier);
+  XETILE_IMPORT(CommandListAppendMemoryFill);
   XETILE_IMPORT(CommandListAppendMemoryCopy);
   XETILE_IMPORT(CommandListAppendLaunchKernel);
   XETILE_IMPORT(FenceCreate);
   XETILE_IMPORT(FenceDestroy);
   XETILE_IMPORT(FenceHostSynchronize);
   XETILE_IMPORT(FenceReset);
+  XETILE_IMPORT(EventPoolCreate);
+  XETILE_IMPORT(EventPoolDestroy);
+  XETILE_IMPORT(EventCreate);
+  XETILE_IMPORT(EventDestroy);
+  XETILE_IMPORT(EventHostReset);
+  XETILE_IMPORT(EventQueryKernelTimestamp);
 #undef XETILE_IMPORT
 };
 
@@ -101,6 +116,17 @@ Owned<Handle> create(const Function<Signature>& construct, const Function<ze::Re
   Handle handle = nullptr;
   construct(arguments..., &handle);
   return {handle, {&destroy}};
+}
+
+/// Level Zero lists things in two calls: one for the count, one for the items.
+template <class Item, class Query>
+std::vector<Item> enumerate(const Query& query) {
+  uint32_t count = 0;
+  query(&count, nullptr);
+  std::vector<Item> items(count);
+  if (count > 0) query(&count, items.data());
+  items.resize(count);
+  return items;
 }
 
 }  // namespace xetile::levelzero

@@ -2,12 +2,12 @@
 
 #include <memory>
 
-#include "levelzero/context.h"
+#include "levelzero/queue.h"
 #include "spirv/executor.h"
 
 namespace xetile::levelzero {
 
 /// Has the driver compile the module. Throws BUILD_FAILED with the driver's log.
-std::unique_ptr<spirv::LoadedKernel> buildKernel(const std::shared_ptr<Context>& context, const spirv::Binary& binary);
+std::unique_ptr<spirv::LoadedKernel> buildKernel(Queue& queue, const spirv::Binary& binary);
 
 }  // namespace xetile::levelzero

@@ -1,46 +1,69 @@
 #pragma once
 
 #include <chrono>
+#include <deque>
 #include <functional>
 #include <memory>
+#include <mutex>
+#include <optional>
 #include <vector>
 
-#include "levelzero/discovery.h"
-#include "levelzero/loader.h"
-#include "support/cancellation.h"
+#include "levelzero/slot.h"
+#include "spirv/executor.h"
 
 namespace xetile::levelzero {
 
-/// Runs commands on a device, in order. It uses a plain command list and a fence, which every driver has.
+/// Runs commands on a device in order, many at a time, and knows when the device is beyond use. It is the
+/// implementation of `spirv::Executor`'s tickets, and has that class's rules on threads.
 class Queue {
  public:
-  using Recorder = std::function<void(ze::CommandListHandle)>;
-  /// What the commands refer to. Each of these shares ownership of the queue's context.
-  using Resources = std::vector<std::shared_ptr<const void>>;
+  using Clock = std::chrono::steady_clock;
+  using Seconds = std::chrono::duration<double>;
 
-  Queue(ze::ContextHandle context, const Device& device);
+  /// The device is given up when it finishes nothing for `timeout`. 0 means never.
+  Queue(std::shared_ptr<Context> context, Seconds timeout);
 
-  /// Runs what `record` appends to the list, and waits for it.
-  ///
-  /// Cancelling ends the wait but not the commands, since Level Zero cannot stop them. The queue then keeps
-  /// `resources`, and through them itself, until a later call sees the commands finish. If none does, all of it is
-  /// leaked, which is the only safe thing to do with memory that a device may still write.
-  void run(const Recorder& record, Resources resources, const Cancellation& cancellation);
+  /// Destroys the queue without blocking. Level Zero cannot stop commands, and what they use must outlive them: so if
+  /// any are in flight, a thread waits for them first, for as long as the process lasts.
+  static void dispose(std::unique_ptr<Queue> queue) noexcept;
 
-  /// Gives cancelled commands a last moment to finish, so that their resources need not be leaked.
-  void settle() noexcept;
+  const std::shared_ptr<Context>& context() const { return context_; }
+
+  /// Submits what `prepare` returns. That is called once more if memory runs out, as the step of `perform` is.
+  void submit(const std::function<Command()>& prepare, const Cancellation& cancellation);
+
+  /// Runs a step that calls the driver, and notes if it loses the device. If it runs out of memory, this waits for
+  /// the commands in flight, frees all that is pooled, and runs it once more.
+  void perform(const std::function<void()>& step, const Cancellation& cancellation);
+
+  spirv::Ticket submitted() const { return reached_ + inFlight_.size(); }
+  spirv::Ticket reached() const { return reached_; }
+  bool reach(spirv::Ticket ticket, std::chrono::nanoseconds patience);
+  void await(spirv::Ticket ticket, const Cancellation& cancellation);
+
+  std::optional<Error> loss() const;
+  void throwIfLost() const;
 
  private:
-  ze::Result poll(std::chrono::nanoseconds patience) noexcept;
-  void retire() noexcept;
-  void waitUntilIdle(const Cancellation& cancellation);
+  void attempt(const std::function<void()>& step);
+  bool awaitOldest(std::chrono::nanoseconds patience);
+  void checkPulse();
+  void retireOldest();
+  void noteLoss(const Error& error);
+  [[noreturn]] void lose(const Error& error);
+  bool isAtRest() const;
 
-  ze::ContextHandle context_;
+  std::shared_ptr<Context> context_;
+  Seconds timeout_;
   Owned<ze::CommandQueueHandle> queue_;
-  Owned<ze::CommandListHandle> list_;
-  Owned<ze::FenceHandle> fence_;
-  bool isBusy_ = false;
-  Resources inUse_;
+  std::vector<std::unique_ptr<Slot>> idle_;
+  std::deque<std::unique_ptr<Slot>> inFlight_;
+  spirv::Ticket reached_ = 0;
+  /// When the oldest command in flight became the oldest.
+  Clock::time_point oldestSince_;
+  Clock::time_point pulseCheckedAt_;
+  mutable std::mutex lossMutex_;
+  std::optional<Error> loss_;
 };
 
 }  // namespace xetile::levelzero

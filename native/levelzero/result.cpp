@@ -68,7 +68,9 @@ bool isDeviceLost(Result result) {
 Error callError(std::string_view call, Result result) {
   const std::string failure = concat(call, " failed with ", nameOf(result), ".");
   if (isDeviceLost(result)) {
-    return {code::kDeviceLost, failure + " The GPU hung or was reset, and its tensors are gone. Restart the process."};
+    return {code::kDeviceLost, failure +
+                                   " The GPU hung or was reset, and its tensors are gone. Restart the process. If it "
+                                   "happens again, `dmesg` has the kernel driver's reason."};
   }
   switch (result) {
     case Result::ErrorOutOfHostMemory:
@@ -77,9 +79,11 @@ Error callError(std::string_view call, Result result) {
     case Result::ErrorModuleBuildFailure:
     case Result::ErrorModuleLinkFailure:
     case Result::ErrorInvalidModuleUnlinked:
-      return {code::kBuildFailed, failure};
+      return {code::kBuildFailed, failure + " Update Intel's GPU driver, or run the kernel on the CPU."};
     default:
-      return {code::kDriverError, failure};
+      return {code::kDriverError, failure +
+                                      " Update Intel's GPU driver, and if that does not help, report this with the "
+                                      "output of `xetile selftest`."};
   }
 }
 

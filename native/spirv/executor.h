@@ -41,6 +41,7 @@ struct Dispatch {
   std::array<uint32_t, 3> groupSize;
   std::vector<Argument> arguments;
   /// If set, the time that the kernel took by the device's own clock is added to this when its ticket is reached.
+  /// If a driver withholds its timestamps, the host's clock stands in, which can only give more.
   std::shared_ptr<std::chrono::nanoseconds> kernelTime = nullptr;
 };
 
@@ -89,6 +90,11 @@ class Executor {
   virtual void copy(const Copy& copy, const Cancellation& /*cancellation*/) {
     std::copy_n(copy.from.memory->address() + copy.from.byteOffset, copy.size,
                 copy.to.memory->address() + copy.to.byteOffset);
+  }
+
+  /// Submits the setting of `size` bytes of the executor's own memory to 0.
+  virtual void zero(const PointerArgument& start, size_t size, const Cancellation& /*cancellation*/) {
+    std::fill_n(start.memory->address() + start.byteOffset, size, std::byte{0});
   }
 
   /// The ticket that is reached when all commands so far are done.

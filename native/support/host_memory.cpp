@@ -81,12 +81,6 @@ class HostMemory : public Memory {
   using Memory::Memory;
 
   bool isOnHost() const override { return true; }
-  void read(size_t offset, std::span<std::byte> destination) const override {
-    std::copy_n(address() + offset, destination.size(), destination.data());
-  }
-  void write(size_t offset, std::span<const std::byte> source) override {
-    std::ranges::copy(source, address() + offset);
-  }
 };
 
 class OwnedHostMemory final : public HostMemory {

@@ -17,15 +17,12 @@ class Memory {
   Memory& operator=(const Memory&) = delete;
   virtual ~Memory() = default;
 
-  /// The address that kernels use. The host may follow it only if `isOnHost()`.
+  /// Null unless `isOnHost()`.
   std::byte* address() const { return address_; }
   /// The size that was asked for, which may be 0.
   size_t size() const { return size_; }
 
   virtual bool isOnHost() const = 0;
-  /// These block until the bytes have moved. The range must lie within the allocation.
-  virtual void read(size_t offset, std::span<std::byte> destination) const = 0;
-  virtual void write(size_t offset, std::span<const std::byte> source) = 0;
 
  private:
   std::byte* address_;

@@ -3,7 +3,7 @@ import { chmodSync, copyFileSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describeWithDrivers, standInEnvironment } from '../support/drivers';
 import { locate } from '../support/xe-tools';
-import { PROBE, probe, scratchFolders } from './probe';
+import { discover, PROBE, scratchFolders } from './probe';
 
 const newFolder = scratchFolders();
 const NOBODY = 65534;
@@ -43,18 +43,18 @@ test.each([
   { nodes: [INTEL], remedy: 'Install the loader' },
   { nodes: [], remedy: 'If this machine has an Intel GPU, install the loader' },
 ])('no loader: $remedy', ({ nodes, remedy }) => {
-  const { problem } = probe(['discover', makeRoot(nodes)], { env: { LD_LIBRARY_PATH: hiding('libze_loader.so.1') } });
+  const { problem } = discover({ env: { LD_LIBRARY_PATH: hiding('libze_loader.so.1') } }, makeRoot(nodes));
   expect(problem).toMatch(/^There is no Level Zero loader \(.*libze_loader\.so\.1/);
   expect(problem).toContain(remedy);
 });
 
 describeWithDrivers('with a loader', () => {
   /** Intel's driver can be opened, but the one driver that the loader is given finds no device. */
-  const withoutDevices = () => standInEnvironment('bmg', { failing: { call: 'zeInit', result: 0x78000001 } });
+  const withoutDevices = () => standInEnvironment([]);
 
   test('no driver', () => {
     const LD_LIBRARY_PATH = `${hiding('libze_intel_gpu.so.1')}:${locate('driverLibraries')}`;
-    expect(probe(['discover', makeRoot([INTEL])], { env: { LD_LIBRARY_PATH } }).problem).toMatch(
+    expect(discover({ env: { LD_LIBRARY_PATH } }, makeRoot([INTEL])).problem).toMatch(
       /^There is no Level Zero driver .* Install it: libze-intel-gpu1/,
     );
   });
@@ -64,11 +64,11 @@ describeWithDrivers('with a loader', () => {
     { machine: "with another maker's GPU", nodes: [OTHER] },
     { machine: 'that is a container without /dev/dri', nodes: [{ vendor: INTEL.vendor }] },
   ])('no device, on a machine $machine', ({ nodes }) => {
-    expect(probe(['discover', makeRoot(nodes)], { env: withoutDevices() }).problem).toMatch(/^There is no Intel GPU/);
+    expect(discover({ env: withoutDevices() }, makeRoot(nodes)).problem).toMatch(/^There is no Intel GPU/);
   });
 
   test('a GPU that the driver does not offer', () => {
-    expect(probe(['discover', makeRoot([OTHER, INTEL])], { env: withoutDevices() }).problem).toMatch(
+    expect(discover({ env: withoutDevices() }, makeRoot([OTHER, INTEL])).problem).toMatch(
       /does not offer the GPU at .*\/dev\/dri\/renderD129\. Update the driver/,
     );
   });
@@ -82,11 +82,14 @@ describeWithDrivers('with a loader', () => {
     }
     copyFileSync(PROBE, join(root, 'probe'));
 
-    const { problem } = probe(['discover', root], {
-      command: [join(root, 'probe')],
-      env: { LD_LIBRARY_PATH: root, ZE_ENABLE_ALT_DRIVERS: join(root, 'absent.so') },
-      ...(process.getuid?.() === 0 && { uid: NOBODY, gid: NOBODY }),
-    });
+    const { problem } = discover(
+      {
+        command: [join(root, 'probe')],
+        env: { LD_LIBRARY_PATH: root, ZE_ENABLE_ALT_DRIVERS: join(root, 'absent.so') },
+        ...(process.getuid?.() === 0 && { uid: NOBODY, gid: NOBODY }),
+      },
+      root,
+    );
     expect(problem).toMatch(/no permission to open .*\/dev\/dri\/renderD129\. Join the group/);
   });
 });

@@ -1,7 +1,7 @@
 // Holds the names that we declare ourselves against the official headers. Each test reads our file, turns what it
 // finds into assertions, and has the C++ compiler check them.
 import { spawnSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describeWith, locate } from '../support/xe-tools';
 
@@ -9,9 +9,12 @@ const NATIVE = join(__dirname, '../../native');
 
 const PRELUDE = `
   #include <level_zero/ze_api.h>
+  #include <level_zero/ze_ddi.h>
   #include <level_zero/ze_intel_gpu.h>
   #include <spirv/unified1/spirv.h>
+  #include <string_view>
   #include <type_traits>
+  #include "levelzero/functions.h"
   #include "levelzero/intel_extensions.h"
   #include "spirv/spec.h"
   namespace ze = xetile::ze;
@@ -58,7 +61,10 @@ function enumerators(text: string): { type: string; name: string }[] {
 }
 
 const snakeCase = (name: string): string => name.replace(/(?<=.)[A-Z]/g, '_$&').toLowerCase();
-const zeConstant = (name: string): string => `ZE_${snakeCase(name).toUpperCase()}`;
+const zeConstant = (name: string): string =>
+  `ZE_${snakeCase(name)
+    .toUpperCase()
+    .replace(/(?<=PROPERTIES)12$/, '_1_2')}`;
 const equal = (ours: string, official: string): string => `uint32_t(${ours}) == uint32_t(${official})`;
 
 function sameLayout(ours: string, official: string, fields: string[]): string[] {
@@ -106,6 +112,28 @@ describeWith(['headers'])('our declarations agree with the official headers', ()
     );
   });
 
+  test('Level Zero extension names', () => {
+    expectAllToHold(
+      captures(levelZero, /const char\* k(\w+) =/g).map(
+        ([name]) => `std::string_view(ze::k${name}) == ${zeConstant(name)}`,
+      ),
+    );
+  });
+
+  test("the slots that the stand-in driver fills in the loader's tables", () => {
+    const folder = '../test/native/levelzero/driver';
+    const sources = readdirSync(join(NATIVE, folder)).map((file) => read(join(folder, file)));
+    const tables = captures(sources.join(''), /^XETILE_TABLE\(zeGet(\w+)\) \{$(.*?)^\}/gms);
+    expectAllToHold(
+      tables.flatMap(([table, body]) =>
+        captures(body, /XETILE_SLOT\((\d+), (\w+)/g).map(
+          ([slot, name]) =>
+            `offsetof(ze_${snakeCase(table)}_dditable_t, pfn${name.replace(table, '')}) == ${slot} * sizeof(void*)`,
+        ),
+      ),
+    );
+  });
+
   test('Level Zero result names', () => {
     expectAllToHold(
       captures(read('levelzero/result.cpp'), /\{(\w+), "(\w+)"\}/g).map(([value, name]) => equal(value, name)),
@@ -123,7 +151,7 @@ describeWith(['headers'])('our declarations agree with the official headers', ()
 
   test('Level Zero functions', () => {
     expectAllToHold(
-      captures(levelZero, /using (\w+) =\s+Result\(/g).map(
+      captures(read('levelzero/functions.h'), /using (\w+) =\s+Result\(/g).map(
         ([name]) => `calledAlike((ze::${name}*)nullptr, &ze${name})`,
       ),
     );

@@ -8,32 +8,69 @@ import { xeTool } from '../support/xe-tools';
 
 export const PROBE = nativeHelper('xetile_levelzero_probe');
 
+export interface Gpu {
+  name: string;
+  uuid: string;
+  identity: string;
+  maxAllocationBytes: number;
+}
+
+export interface Failure {
+  step: string;
+  code: string;
+  message: string;
+}
+
 export interface Outcome {
+  /** What the steps gave, leaving out those that give nothing. */
+  results: unknown[];
+  failures: Failure[];
   /** What the drivers and the loader wrote. */
   stderr: string;
-  /** These two are set if the library threw. */
-  code?: string;
-  message?: string;
-  problem?: string;
-  gpus?: { maxAllocationBytes: number }[];
-  values?: number[];
 }
 
 export interface ProbeOptions extends Pick<SpawnSyncOptions, 'env' | 'uid' | 'gid'> {
   command?: [program: string, ...args: string[]];
 }
 
-export function probe(args: (string | number)[], { command = [PROBE], ...options }: ProbeOptions): Outcome {
+/** @param script Steps, parted by semicolons or line breaks. */
+export function probe(script: string, { command = [PROBE], ...options }: ProbeOptions): Outcome {
   const [program, ...prefix] = command;
-  const { status, signal, stdout, stderr, error } = spawnSync(program, [...prefix, ...args.map(String)], {
+  const steps = script
+    .split(/[;\n]/)
+    .map((step) => step.trim())
+    .filter(Boolean);
+  const { status, signal, stdout, stderr, error } = spawnSync(program, [...prefix, ...steps], {
     ...options,
     encoding: 'utf8',
-    timeout: 60_000,
+    timeout: 100_000,
   });
   if (error) throw error;
   if (status !== 0) throw new Error(`The probe ended with ${signal ?? status}:\n${stdout}${stderr}`);
-  return { ...JSON.parse(stdout), stderr };
+
+  const outcome: Outcome = { results: [], failures: [], stderr };
+  for (const [index, line] of stdout.trimEnd().split('\n').entries()) {
+    const printed = JSON.parse(line);
+    if (printed?.code) outcome.failures.push({ step: steps[index], ...printed });
+    else if (printed !== null && printed !== 'skipped') outcome.results.push(printed);
+  }
+  return outcome;
 }
+
+export function discover(options: ProbeOptions, root = ''): { gpus: Gpu[]; problem: string; stderr: string } {
+  const { results, stderr } = probe(`discover ${root}`, options);
+  return { ...(results[0] as { gpus: Gpu[]; problem: string }), stderr };
+}
+
+/** An outcome in which nothing went wrong. */
+export const clean = (...results: unknown[]): Outcome => ({ results, failures: [], stderr: '' });
+
+/** Matches a failure whose message holds `text`. */
+export const failure = (step: string, code: string, text: string | RegExp): Failure => ({
+  step,
+  code,
+  message: typeof text === 'string' ? expect.stringContaining(text) : expect.stringMatching(text),
+});
 
 /** Makes folders that are removed after the test file. Call it outside of tests. */
 export function scratchFolders(): () => string {
@@ -46,11 +83,37 @@ export function scratchFolders(): () => string {
   };
 }
 
-/** What `affine` makes of the probe's input: it gets 1, 2, 3 and so on, a factor of 3 and an addend of 7 << 32. */
-export const AFFINE_RESULT = Array.from({ length: 4 * 3 * 2 * 16 }, (_, index) => (index + 1) * 3 + 7);
+/** A launch of `affine` reads this many words, and writes as many. */
+export const WORDS = 4 * 3 * 2 * 16;
+export const BYTES = WORDS * 4;
+
+/** What `affine` makes of words that count up from `first`, when it is given its own output `times` times in all. */
+export function affineOf(first: number, times = 1): number[] {
+  const once = (value: number): number => (Math.imul(value, 3) + 7) >>> 0;
+  let values = Array.from({ length: WORDS }, (_, index) => first + index);
+  for (let time = 0; time < times; time++) values = values.map(once);
+  return values;
+}
+
+/** Steps that put words that count up from `first` into new device memory. */
+export const upload = (name: string, first = 0): string =>
+  `host h ${BYTES} ${first}; allocate ${name} ${BYTES}; copy h 0 ${name} 0 ${BYTES};`;
+
+/** Steps that give the words of device memory as a result. */
+export const download = (name: string, offset = 0): string =>
+  `host h ${BYTES}; copy ${name} ${offset} h 0 ${BYTES}; finish; print h 0 ${WORDS};`;
+
+/** Steps that leave a GPU open, with the module loaded, an input `x` and room for an output `y`. */
+export const prepare = (module: string, gpu = 0): string =>
+  `open ${gpu}; load ${module}; ${upload('x')} allocate y ${BYTES};`;
+
+/** Their result is `affineOf(0)`. */
+export const roundTrip = (module: string, gpu = 0): string =>
+  `${prepare(module, gpu)} launch x 0 y 0; ${download('y')}`;
 
 /**
- * Assembles, as SPIR-V 1.2, `output[i] = input[i] * factor + (addend >> 32)` for 4×3×2 groups of 16 work-items.
+ * Assembles, as SPIR-V 1.2, `output[i] = input[i] * factor + (addend >> 32)` for 4×3×2 groups of 16 work-items. The
+ * probe passes a factor of 3 and an addend of 7 << 32.
  * @returns The path of the module.
  */
 export function assembleAffine(folder: string, { subgroupSize = 16, usesBlockIo = false, name = 'affine' }): string {

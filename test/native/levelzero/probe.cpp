@@ -1,17 +1,18 @@
-// Drives the Level Zero library for test/levelzero/, and prints what happened as JSON.
-//
-//   discover [ROOT]        the GPUs, or why there are none if ROOT were the root of the file system
-//   allocate SIZE [GPU]    one allocation
-//   run MODULE [TWIST]     the kernel `affine` of test/levelzero/probe.ts, with one of the twists of `run` below
+// Drives the Level Zero library for test/levelzero/. Each argument is a step, such as `allocate a 64`, and each step
+// prints a line of JSON: its result, null, or the error that it threw. A step that needs what an earlier one failed to
+// make prints "skipped". `Probe::steps_` lists them.
+#include <sys/syscall.h>
 #include <unistd.h>
 
-#include <chrono>
 #include <fstream>
-#include <future>
+#include <functional>
 #include <iostream>
+#include <map>
 #include <numeric>
 #include <thread>
+#include <utility>
 
+#include "levelzero/context.h"
 #include "levelzero/discovery.h"
 #include "levelzero/gpu.h"
 
@@ -35,30 +36,39 @@ std::string list(const Items& items, const Format& format) {
 }
 
 std::string describe(const levelzero::GpuInfo& gpu) {
-  return concat(std::boolalpha, R"({"name":)", quote(gpu.name), R"(,"vendorId":)", gpu.vendorId, R"(,"deviceId":)",
-                gpu.deviceId, R"(,"ipVersion":)", gpu.ipVersion, R"(,"driverVersion":)", quote(gpu.driverVersion),
-                R"(,"minSubgroupSize":)", gpu.subgroupSizes.front(), R"(,"hasBlockIo":)", gpu.hasBlockIo,
-                R"(,"hasDpas":)", gpu.hasDpas, R"(,"maxAllocationBytes":)", gpu.maxAllocationBytes, "}");
+  std::ostringstream json;
+  json << std::boolalpha << R"({"subgroupSizes":)" << list(gpu.subgroupSizes, std::identity{});
+#define XETILE_FIELD(name, format) json << ",\"" #name "\":" << format(gpu.name)
+  XETILE_FIELD(name, quote);
+  XETILE_FIELD(uuid, quote);
+  XETILE_FIELD(identity, quote);
+  XETILE_FIELD(driverVersion, quote);
+  XETILE_FIELD(vendorId, );
+  XETILE_FIELD(deviceId, );
+  XETILE_FIELD(ipVersion, );
+  XETILE_FIELD(isIntegrated, );
+  XETILE_FIELD(executionUnits, );
+  XETILE_FIELD(hasBlockIo, );
+  XETILE_FIELD(hasDpas, );
+  XETILE_FIELD(hasF16, );
+  XETILE_FIELD(hasF64, );
+  XETILE_FIELD(slmBytes, );
+  XETILE_FIELD(maxGroupSize, );
+  XETILE_FIELD(spirvVersion, );
+  XETILE_FIELD(memoryBytes, );
+  XETILE_FIELD(maxAllocationBytes, );
+#undef XETILE_FIELD
+  return json.str() + "}";
 }
 
-std::string discover(const std::string& root) {
-  if (!root.empty()) return concat(R"({"problem":)", quote(levelzero::takeInventory(root).problem), "}");
-  const auto& [gpus, problem] = levelzero::discover();
-  return concat(R"({"gpus":)", list(gpus, describe), R"(,"problem":)", quote(problem), "}");
+std::string describe(const Error& error) {
+  return concat(R"({"code":)", quote(error.code), R"(,"message":)", quote(error.what()), "}");
 }
 
 /// Has the operating system read the byte, which turns a fault into an error code.
 bool isReadable(const std::byte* address) {
   int ends[2];
-  return pipe(ends) == 0 && write(ends[1], address, 1) == 1;
-}
-
-std::string allocate(size_t size, size_t gpu) {
-  const auto memory = levelzero::openGpu(gpu)->allocate(size);
-  memory->write(size, {});
-  return concat(std::boolalpha, R"({"size":)", memory->size(), R"(,"misalignment":)",
-                reinterpret_cast<uintptr_t>(memory->address()) % kMemoryAlignment, R"(,"isOnHost":)",
-                memory->isOnHost(), R"(,"isReadable":)", isReadable(memory->address()), "}");
+  return pipe(ends) == 0 && syscall(SYS_write, ends[1], address, 1) == 1;
 }
 
 spirv::Binary readModule(const std::string& path) {
@@ -68,79 +78,168 @@ spirv::Binary readModule(const std::string& path) {
   return binary;
 }
 
-void runAndCancel(spirv::LoadedKernel& kernel, const spirv::Dispatch& dispatch) {
-  Cancellation cancellation;
-  const auto timer = std::async(std::launch::async, [&] {
-    std::this_thread::sleep_for(std::chrono::milliseconds(300));
-    cancellation.request();
-  });
-  kernel.run(dispatch, cancellation);
-  timer.wait();
+std::span<uint32_t> wordsOf(const Memory& host) {
+  return {reinterpret_cast<uint32_t*>(host.address()), host.size() / sizeof(uint32_t)};
 }
 
-size_t outputOffset(const std::string& twist, size_t usual, size_t size) {
-  if (twist == "empty-view") return size;
-  return twist == "misaligned" ? sizeof(uint32_t) : usual;
-}
+struct Skipped {};
 
-/// Three twists cancel the kernel: `abandon` then drops everything, `linger` does so three seconds later, and `resume`
-/// drops all but the output and reads that. `host-memory` passes memory that is not the GPU's, and `empty-view` and
-/// `misaligned` move the output.
-std::string run(const std::string& path, const std::string& twist) {
-  constexpr size_t kMargin = 16;
-  std::vector<uint32_t> values(kMargin + size_t{4} * 3 * 2 * 16);
-  std::iota(values.begin(), values.end(), 0);
-  const auto bytes = std::as_writable_bytes(std::span(values));
-  const size_t marginBytes = kMargin * sizeof(uint32_t);
-
-  std::shared_ptr<Memory> output;
-  bool wasCancelled = false;
-  {
-    const auto gpu = levelzero::openGpu(0);
-    const auto kernel = gpu->load(readModule(path));
-    const auto input = twist == "host-memory" ? allocateHostMemory(bytes.size()) : gpu->allocate(bytes.size());
-    output = gpu->allocate(bytes.size());
-    input->write(0, bytes.first(marginBytes));
-    input->write(marginBytes, bytes.subspan(marginBytes));
-
-    const spirv::Dispatch dispatch{
-        .groupCount = {4, 3, 2},
-        .groupSize = {16, 1, 1},
-        .arguments = {spirv::PointerArgument{input, 4}, spirv::ScalarArgument{3, 4},
-                      spirv::PointerArgument{output, outputOffset(twist, marginBytes, bytes.size())},
-                      spirv::ScalarArgument{uint64_t{7} << 32, 8}},
-    };
+class Probe {
+ public:
+  std::string perform(const std::string& step) {
+    words_ = std::istringstream(step);
+    result_ = "null";
     try {
-      const bool cancels = twist == "abandon" || twist == "linger" || twist == "resume";
-      cancels ? runAndCancel(*kernel, dispatch) : kernel->run(dispatch, {});
+      steps_.at(word())();
+      return result_;
     } catch (const Error& error) {
-      wasCancelled = std::string_view(error.code) == code::kCancelled;
-      if (twist == "linger") std::this_thread::sleep_for(std::chrono::seconds(3));
-      if (twist != "resume") throw;
+      return describe(error);
+    } catch (const Skipped&) {
+      return quote("skipped");
     }
   }
-  output->read(marginBytes, bytes.subspan(marginBytes));
-  return concat(std::boolalpha, R"({"wasCancelled":)", wasCancelled, R"(,"values":)",
-                list(std::span(values).subspan(kMargin), std::identity{}), "}");
-}
 
-std::string perform(const std::string& command, const std::string& first, const std::string& second) {
-  try {
-    if (command == "discover") return discover(first);
-    if (command == "allocate") return allocate(std::stoull(first), second.empty() ? 0 : std::stoull(second));
-    if (command == "run") return run(first, second);
-    throw std::invalid_argument("There is no command " + command);
-  } catch (const Error& error) {
-    return concat(R"({"code":)", quote(error.code), R"(,"message":)", quote(error.what()), "}");
+ private:
+  std::string word() {
+    std::string text;
+    words_ >> text;
+    return text;
   }
-}
+
+  /// 0 if the step has no more words.
+  size_t number() { return std::stoull("0" + word()); }
+
+  template <class Pointer>
+  static typename Pointer::element_type& made(const Pointer& pointer) {
+    if (!pointer) throw Skipped{};
+    return *pointer;
+  }
+
+  /// Reads a name and a byte offset.
+  spirv::PointerArgument place() {
+    const std::shared_ptr<Memory>& memory = memories_[word()];
+    made(memory);
+    return {memory, number()};
+  }
+
+  void discover() {
+    const std::string root = word();
+    const auto& [gpus, problem] =
+        root.empty() ? levelzero::discover() : levelzero::Discovery{{}, levelzero::takeInventory(root).problem};
+    const auto describeGpu = [](const levelzero::GpuInfo& gpu) { return describe(gpu); };
+    result_ = concat(R"({"gpus":)", list(gpus, describeGpu), R"(,"problem":)", quote(problem), "}");
+  }
+
+  void peek() {
+    const auto context = std::make_shared<levelzero::Context>(levelzero::takeInventory().devices.at(0));
+    const auto block = context->leaseDeviceMemory(number());
+    result_ = concat(std::boolalpha, R"({"misalignment":)", reinterpret_cast<uintptr_t>(block.get()) % kMemoryAlignment,
+                     R"(,"isReadable":)", isReadable(block.get()), "}");
+  }
+
+  void allocate(bool isOnHost) {
+    std::shared_ptr<Memory>& memory = memories_[word()];
+    memory = nullptr;
+    memory = isOnHost ? allocateHostMemory(number()) : made(gpu_).allocate(number());
+    if (isOnHost) std::iota(wordsOf(*memory).begin(), wordsOf(*memory).end(), number());
+  }
+
+  /// The kernel `affine` of test/levelzero/probe.ts.
+  void launch(bool isTimed) {
+    const spirv::PointerArgument input = place();
+    const spirv::PointerArgument output = place();
+    const auto depth = static_cast<uint32_t>(number());
+    made(kernel_).run({{4, 3, depth == 0 ? 2 : depth},
+                       {16, 1, 1},
+                       {input, spirv::ScalarArgument{3, 4}, output, spirv::ScalarArgument{uint64_t{7} << 32, 8}},
+                       isTimed ? kernelTime_ : nullptr},
+                      *cancellation_);
+  }
+
+  void zero() {
+    const spirv::PointerArgument start = place();
+    made(gpu_).zero(start, number(), *cancellation_);
+  }
+
+  void print() {
+    const auto [memory, offset] = place();
+    result_ = list(wordsOf(*memory).subspan(offset / sizeof(uint32_t), number()), std::identity{});
+  }
+
+  void compare() {
+    const Memory& first = made(memories_[word()]);
+    result_ = concat(std::boolalpha, std::ranges::equal(wordsOf(first), wordsOf(made(memories_[word()]))));
+  }
+
+  void outlive() {
+    const std::weak_ptr<Memory> memory = std::exchange(memories_[word()], nullptr);
+    while (!memory.expired()) std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  }
+
+  /// As `process.exit()` does in Node: nothing is destroyed, and a thread goes on calling the driver.
+  [[noreturn]] void exitWhileBusy() {
+    std::thread([this] {
+      while (true) perform("launch x 0 y 0");
+    }).detach();
+    std::this_thread::sleep_for(std::chrono::milliseconds(20));
+    std::exit(0);
+  }
+
+  std::istringstream words_;
+  std::string result_;
+  std::map<std::string, std::shared_ptr<Memory>> memories_;
+  std::unique_ptr<spirv::Executor> gpu_;
+  std::unique_ptr<spirv::LoadedKernel> kernel_;
+  std::shared_ptr<std::chrono::nanoseconds> kernelTime_ = std::make_shared<std::chrono::nanoseconds>(0);
+  std::unique_ptr<Cancellation> cancellation_ = std::make_unique<Cancellation>();
+
+  /// A PLACE is a memory's name and a byte offset.
+  const std::map<std::string, std::function<void()>> steps_{
+      // [ROOT]: the GPUs, or why there would be none if ROOT were the root of the file system.
+      {"discover", [this] { discover(); }},
+      // SIZE: what the host can tell of the address of a block of device memory.
+      {"peek", [this] { peek(); }},
+      // [INDEX]
+      {"open", [this] { gpu_ = levelzero::openGpu(number()); }},
+      {"close", [this] { kernel_ = nullptr, gpu_ = nullptr; }},
+      // NAME SIZE
+      {"allocate", [this] { allocate(false); }},
+      // NAME SIZE [FIRST]: host memory whose 32-bit words count up from FIRST.
+      {"host", [this] { allocate(true); }},
+      // NAME
+      {"drop", [this] { memories_.erase(word()); }},
+      // NAME: drops it, and waits until no command holds it.
+      {"outlive", [this] { outlive(); }},
+      // PATH
+      {"load", [this] { kernel_ = made(gpu_).load(readModule(word())); }},
+      // PLACE PLACE [DEPTH]: from the first to the second, with DEPTH workgroups along z.
+      {"launch", [this] { launch(false); }},
+      {"time", [this] { launch(true); }},
+      // PLACE PLACE SIZE: from the first to the second.
+      {"copy", [this] { made(gpu_).copy({place(), place(), number()}, *cancellation_); }},
+      // PLACE SIZE
+      {"zero", [this] { zero(); }},
+      {"finish", [this] { made(gpu_).finish(*cancellation_); }},
+      {"poll", [this] { result_ = concat(std::boolalpha, made(gpu_).reach(made(gpu_).submitted(), {})); }},
+      // The steps between these two are cancelled if they wait.
+      {"cancel", [this] { cancellation_->request(); }},
+      {"resume", [this] { cancellation_ = std::make_unique<Cancellation>(); }},
+      // The sum over all `time` steps that are done.
+      {"nanoseconds", [this] { result_ = concat(kernelTime_->count()); }},
+      // PLACE COUNT: words of host memory.
+      {"print", [this] { print(); }},
+      // NAME NAME: whether two host memories are equal.
+      {"compare", [this] { compare(); }},
+      {"exit", [this] { exitWhileBusy(); }},
+  };
+};
 
 }  // namespace
 }  // namespace xetile
 
 int main(int argc, char** argv) try {
-  const auto argument = [&](int index) { return index < argc ? argv[index] : ""; };
-  std::cout << xetile::perform(argument(1), argument(2), argument(3)) << '\n';
+  xetile::Probe probe;
+  for (int step = 1; step < argc; ++step) std::cout << probe.perform(argv[step]) << '\n';
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';
   return 1;

@@ -1,135 +1,202 @@
-// Start-up, the one device and its contexts.
+// Start-up, the devices and their contexts.
 #include "device.h"
 
 #include <algorithm>
-#include <cstdlib>
 
 #include "levelzero/intel_extensions.h"
+#include "settings.h"
 #include "sim/simulator.h"
 #include "table.h"
 
 namespace xetile::ze {
-// The loader calls these itself.
+// The loader calls this itself.
 using DriverGetApiVersion = Result(DriverHandle, uint32_t* version);
-using DriverGetExtensionProperties = Result(DriverHandle, uint32_t* count, void* properties);
 }  // namespace xetile::ze
 
 namespace xetile::standin {
 namespace {
 
+using ze::intel::BlockArrayProperties;
+using ze::intel::DotProductProperties;
+
 constexpr uint32_t kIntel = 0x8086;
-constexpr uint32_t kApiWithInitDrivers = (1 << 16) | 10;
 
-constexpr uint32_t ip(uint32_t major, uint32_t minor, uint32_t revision) {
-  return major << 22 | minor << 14 | revision;
+constexpr uint32_t version(uint32_t major, uint32_t minor) { return major << 16 | minor; }
+constexpr uint32_t kApiWithInitDrivers = version(1, 10);
+
+std::vector<Gpu> createGpus() {
+  std::vector<Gpu> all;
+  for (const std::string& name : settings().devices) {
+    const Pose* const pose = findPose(name);
+    if (pose == nullptr) misuse(ze::Result::ErrorUninitialized, "there is no device ", name, " to pose as");
+    all.push_back({pose, sim::createSimulator(pose->target())});
+  }
+  if (all.empty()) throw Refusal{ze::Result::ErrorUninitialized};
+  return all;
 }
 
-/// There is one driver and one device, so any address will do for their handles.
-template <class Handle>
-void listOne(uint32_t* count, Handle* handles) {
-  static uint64_t identity = 0;
-  if (*count > 0 && handles != nullptr) handles[0] = reinterpret_cast<Handle>(&identity);
-  *count = 1;
+std::vector<Gpu>& gpus() {
+  static auto* const all = new std::vector<Gpu>(createGpus());
+  return *all;
 }
 
-/// Null unless the chain that begins at `next` has this extension.
+/// Answers either of the two calls in which Level Zero lists things.
+template <class Item>
+void list(uint32_t* count, Item* room, const std::vector<Item>& items) {
+  const auto available = static_cast<uint32_t>(items.size());
+  const bool wantsItems = *count > 0 && room != nullptr;
+  *count = wantsItems ? std::min(*count, available) : available;
+  if (wantsItems) std::copy_n(items.begin(), *count, room);
+}
+
+/// An old driver passes over the extensions that it does not know.
 template <class Extension>
-Extension* findChained(const void* next) {
-  while (next != nullptr) {
-    auto* const link = static_cast<Extension*>(const_cast<void*>(next));
-    if (link->stype == Extension{}.stype) return link;
-    next = link->pNext;
+Extension* findKnown(const void* next) {
+  return settings().isOld ? nullptr : findChained<Extension>(next);
+}
+
+void init(ze::InitFlag) { gpus(); }
+
+void getDrivers(uint32_t* count, ze::DriverHandle* drivers) {
+  list(count, drivers, {reinterpret_cast<ze::DriverHandle>(&gpus())});
+}
+
+void initDrivers(uint32_t* count, ze::DriverHandle* drivers, ze::InitDriverTypeDesc*) { getDrivers(count, drivers); }
+
+void getApiVersion(ze::DriverHandle, uint32_t* api) { *api = settings().isOld ? version(1, 1) : kApiWithInitDrivers; }
+
+void getDriverProperties(ze::DriverHandle, ze::DriverProperties* properties) {
+  properties->driverVersion = settings().isOld ? 0x0101'0000 + 20000 : 0x0103'0000 + 39000;
+}
+
+void getExtensions(ze::DriverHandle, uint32_t* count, ze::DriverExtensionProperties* room) {
+  std::vector<ze::DriverExtensionProperties> extensions{{"ZE_extension_float_atomics", version(1, 0)}};
+  if (!settings().isOld) extensions.push_back({"ZE_experimental_relaxed_allocation_limits", version(1, 0)});
+  list(count, room, extensions);
+}
+
+void getDevices(ze::DriverHandle, uint32_t* count, ze::DeviceHandle* room) {
+  std::vector<ze::DeviceHandle> handles;
+  for (Gpu& gpu : gpus()) handles.push_back(reinterpret_cast<ze::DeviceHandle>(&gpu));
+  list(count, room, handles);
+}
+
+void getDeviceProperties(ze::DeviceHandle device, ze::DeviceProperties* properties) {
+  const Pose& pose = *gpuOf(device).pose;
+  const bool countsTicks = properties->stype == ze::StructureType::DeviceProperties12 && !settings().isOld;
+  *properties = {
+      .stype = properties->stype,
+      .pNext = properties->pNext,
+      .vendorId = kIntel,
+      .deviceId = pose.deviceId,
+      .flags = pose.isIntegrated ? maskOf(ze::DevicePropertyFlag::Integrated) : 0,
+      .maxMemAllocSize = kMaxAllocationBytes,
+      .numEUsPerSubslice = 8,
+      .numSubslicesPerSlice = 4,
+      .numSlices = 5,
+      .timerResolution = countsTicks ? kTicksPerSecond : 1'000'000'000 / kTicksPerSecond,
+      .timestampValidBits = std::max(pose.timestampBits, 36U),
+      .kernelTimestampValidBits = pose.timestampBits,
+      .uuid = {0x86, 0x80, static_cast<uint8_t>(&gpuOf(device) - gpus().data())},
+  };
+  std::ranges::copy(concat("Stand-in for ", pose.name), properties->name);
+  if (auto* ip = findKnown<ze::DeviceIpVersionExt>(properties->pNext)) ip->ipVersion = pose.ipVersion;
+  if (auto* blocks = findKnown<BlockArrayProperties>(properties->pNext)) {
+    blocks->flags = pose.hasBlockIo ? BlockArrayProperties::kLoad | BlockArrayProperties::kStore : 0;
   }
-  return nullptr;
 }
 
-void init(ze::InitFlag) { pose(); }
-
-void initDrivers(uint32_t* count, ze::DriverHandle* drivers, ze::InitDriverTypeDesc*) {
-  pose();
-  listOne(count, drivers);
-}
-
-void getDrivers(uint32_t* count, ze::DriverHandle* drivers) { listOne(count, drivers); }
-void getApiVersion(ze::DriverHandle, uint32_t* version) { *version = kApiWithInitDrivers; }
-void getDriverProperties(ze::DriverHandle, ze::DriverProperties* properties) { properties->driverVersion = 1; }
-void getExtensions(ze::DriverHandle, uint32_t* count, void*) { *count = 0; }
-void getDevices(ze::DriverHandle, uint32_t* count, ze::DeviceHandle* devices) { listOne(count, devices); }
-
-void getDeviceProperties(ze::DeviceHandle, ze::DeviceProperties* properties) {
-  using ze::intel::BlockArrayProperties;
-  *properties = {.pNext = properties->pNext,
-                 .type = ze::DeviceType::Gpu,
-                 .vendorId = kIntel,
-                 .deviceId = pose().deviceId,
-                 .maxMemAllocSize = kMaxAllocationBytes};
-  std::ranges::copy("Stand-in for " + pose().target.name, properties->name);
-  if (auto* version = findChained<ze::DeviceIpVersionExt>(properties->pNext)) version->ipVersion = pose().ipVersion;
-  if (auto* blocks = findChained<BlockArrayProperties>(properties->pNext)) {
-    blocks->flags = pose().target.hasBlockIo ? BlockArrayProperties::kLoad | BlockArrayProperties::kStore : 0;
-  }
-}
-
-void getComputeProperties(ze::DeviceHandle, ze::DeviceComputeProperties* properties) {
-  *properties = {.pNext = properties->pNext,
-                 .maxTotalGroupSize = pose().target.maxGroupSize,
-                 .maxSharedLocalMemory = pose().target.slmBytes};
+void getComputeProperties(ze::DeviceHandle device, ze::DeviceComputeProperties* properties) {
+  const Pose& pose = *gpuOf(device).pose;
+  *properties = {
+      .pNext = properties->pNext,
+      .maxTotalGroupSize = pose.maxGroupSize,
+      .maxGroupSizeX = pose.maxGroupSize,
+      .maxGroupSizeY = pose.maxGroupSize,
+      .maxGroupSizeZ = pose.maxGroupSize,
+      .maxGroupCountX = UINT32_MAX,
+      .maxGroupCountY = UINT32_MAX,
+      .maxGroupCountZ = settings().isOld ? UINT16_MAX : UINT32_MAX,
+      .maxSharedLocalMemory = pose.slmKilobytes << 10,
+  };
   // Largest first, since the specification promises no order.
-  for (uint32_t size = 32; size >= pose().target.subgroupSize; size /= 2) {
+  for (uint32_t size = 32; size >= pose.subgroupSize; size /= 2) {
     properties->subGroupSizes[properties->numSubGroupSizes++] = size;
   }
 }
 
-void getModuleProperties(ze::DeviceHandle, ze::DeviceModuleProperties* properties) {
-  using ze::intel::DotProductProperties;
+void getModuleProperties(ze::DeviceHandle device, ze::DeviceModuleProperties* properties) {
   constexpr uint32_t kDp4a = 0x1;
-  properties->spirvVersionSupported = 0x10004;
-  properties->flags = pose().target.hasF64 ? 3 : 1;
-  if (auto* dotProduct = findChained<DotProductProperties>(properties->pNext)) {
-    dotProduct->flags = kDp4a | (pose().target.hasDpas ? DotProductProperties::kDpas : 0);
+  const Pose& pose = *gpuOf(device).pose;
+  properties->spirvVersionSupported = version(1, settings().isOld ? 2 : 4);
+  properties->flags = maskOf(ze::DeviceModuleFlag::Fp16) | (pose.hasF64 ? maskOf(ze::DeviceModuleFlag::Fp64) : 0);
+  if (auto* dotProduct = findKnown<DotProductProperties>(properties->pNext)) {
+    dotProduct->flags = kDp4a | (pose.hasDpas ? DotProductProperties::kDpas : 0);
   }
 }
 
-void getQueueGroups(ze::DeviceHandle, uint32_t* count, ze::CommandQueueGroupProperties* groups) {
-  constexpr auto kCopy = static_cast<uint32_t>(ze::CommandQueueGroupPropertyFlag::Copy);
-  constexpr auto kCompute = static_cast<uint32_t>(ze::CommandQueueGroupPropertyFlag::Compute);
-  const uint32_t room = std::exchange(*count, kComputeOrdinal + 1);
-  for (uint32_t ordinal = 0; groups != nullptr && ordinal < std::min(room, *count); ++ordinal) {
-    groups[ordinal] = {.flags = ordinal == kComputeOrdinal ? kCopy | kCompute : kCopy, .numQueues = 1};
-  }
+void getMemoryProperties(ze::DeviceHandle, uint32_t* count, ze::DeviceMemoryProperties* room) {
+  list(count, room, {{.totalSize = kMemoryBytes}});
+}
+
+void getQueueGroups(ze::DeviceHandle, uint32_t* count, ze::CommandQueueGroupProperties* room) {
+  using enum ze::CommandQueueGroupPropertyFlag;
+  list(count, room, {{.flags = maskOf(Copy), .numQueues = 1}, {.flags = maskOf(Copy, Compute), .numQueues = 1}});
 }
 
 void createContext(ze::DriverHandle, const ze::ContextDesc*, ze::ContextHandle* handle) {
-  const auto context = std::make_shared<Context>();
-  context->simulator = sim::createSimulator(pose().target);
-  publish(context, handle);
+  publish(std::make_shared<Context>(), handle);
 }
 
-void getContextStatus(ze::ContextHandle context) {
-  if (lookUp<Context>(context)->isLost) throw Refusal{ze::Result::ErrorDeviceLost};
-}
+void getContextStatus(ze::ContextHandle context) { lookUpUsable(context); }
 
 }  // namespace
 
-const Pose& pose() {
-  static const Pose kPoses[] = {
-      // Name, sub-group size, block IO, DPAS, f64, SLM and group size; then the PCI id and the IP version.
-      {{"bmg", 16, true, true, true, true, 128 << 10, 1024}, 0xe20b, ip(20, 1, 0)},
-      {{"pvc", 16, true, true, true, true, 128 << 10, 1024}, 0x0bd5, ip(12, 60, 7)},
-      {{"dg2", 8, false, true, false, true, 64 << 10, 1024}, 0x56a0, ip(12, 55, 8)},
-      {{"tgl", 8, false, false, false, true, 64 << 10, 1024}, 0x9a49, ip(12, 0, 0)},
-  };
-  const char* const name = std::getenv("XETILE_TEST_DRIVER_DEVICE");
-  for (const Pose& candidate : kPoses) {
-    if (name != nullptr && candidate.target.name == name) return candidate;
+Gpu& gpuOf(ze::DeviceHandle handle) {
+  for (Gpu& gpu : gpus()) {
+    if (handle == reinterpret_cast<ze::DeviceHandle>(&gpu)) return gpu;
   }
-  misuse(ze::Result::ErrorUninitialized, "XETILE_TEST_DRIVER_DEVICE must be bmg, pvc, dg2 or tgl");
+  misuse(ze::Result::ErrorInvalidArgument, "not a device of this driver");
+}
+
+void refuseIfLost(Context& context) {
+  if (!context.loss.requested()) return;
+  progress().wait(driverMutex(), [&] { return context.busyQueues == 0; });
+  context.unfinished = 0;
+  throw Refusal{ze::Result::ErrorDeviceLost};
+}
+
+std::shared_ptr<Context> lookUpUsable(ze::ContextHandle handle) {
+  auto context = lookUp<Context>(handle);
+  refuseIfLost(*context);
+  return context;
+}
+
+void loseAllContexts() {
+  for (const auto& [handle, entry] : liveObjects()) {
+    if (auto* const context = dynamic_cast<Context*>(entry.object.get())) context->loss.request();
+  }
+  progress().notify_all();
+  progress().wait(driverMutex(),
+                  [] { return !hasContext([](const Context& context) { return context.busyQueues > 0; }); });
+}
+
+bool hasContext(bool (*matches)(const Context&)) {
+  return std::ranges::any_of(liveObjects(), [&](const auto& pair) {
+    const auto* const context = dynamic_cast<const Context*>(pair.second.object.get());
+    return context != nullptr && matches(*context);
+  });
+}
+
+std::condition_variable_any& progress() {
+  static auto* const instance = new std::condition_variable_any;
+  return *instance;
 }
 
 XETILE_TABLE(zeGetGlobal) {
   XETILE_SLOT(0, Init, init);
   // An older loader's table ends before this slot.
-  if (version >= kApiWithInitDrivers) XETILE_SLOT(1, InitDrivers, initDrivers);
+  if (loaderVersion >= kApiWithInitDrivers && !settings().isOld) XETILE_SLOT(1, InitDrivers, initDrivers);
 }
 
 XETILE_TABLE(zeGetDriver) {
@@ -145,6 +212,7 @@ XETILE_TABLE(zeGetDevice) {
   XETILE_SLOT(3, DeviceGetComputeProperties, getComputeProperties);
   XETILE_SLOT(4, DeviceGetModuleProperties, getModuleProperties);
   XETILE_SLOT(5, DeviceGetCommandQueueGroupProperties, getQueueGroups);
+  XETILE_SLOT(6, DeviceGetMemoryProperties, getMemoryProperties);
 }
 
 XETILE_TABLE(zeGetContext) {

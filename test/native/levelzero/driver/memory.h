@@ -1,16 +1,22 @@
 #pragma once
 
 #include <memory>
-#include <optional>
 
 #include "device.h"
 
 namespace xetile::standin {
 
-/// A place in device memory. `memory` is the simulator's, and keeps the allocation in use.
-using Place = spirv::PointerArgument;
+/// A place in an allocation.
+struct Place {
+  /// `memory` has the true bytes, and keeps the allocation in use.
+  spirv::PointerArgument pointer;
+  /// Null in host memory.
+  const Gpu* gpu;
 
-/// Nothing if the address is in no allocation of the device.
-std::optional<Place> findPlace(const void* address);
+  std::byte* bytes() const { return pointer.memory->address() + pointer.byteOffset; }
+};
+
+/// It is a misuse unless `size` bytes from `address`, and at least one, lie in an allocation of the context.
+Place findPlace(const void* address, size_t size, const Context& context);
 
 }  // namespace xetile::standin

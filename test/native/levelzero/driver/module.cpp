@@ -4,9 +4,11 @@
 #include <algorithm>
 #include <cstring>
 
+#include "ledger.h"
 #include "memory.h"
-#include "signatures.h"
+#include "settings.h"
 #include "table.h"
+#include "words.h"
 
 namespace xetile::standin {
 namespace {
@@ -28,6 +30,8 @@ struct Module : Object {
   };
 
   std::shared_ptr<Context> context;
+  const Gpu* gpu = nullptr;
+  bool takesLargeBuffers = false;
   std::map<std::string, Function> functions;
 };
 
@@ -35,32 +39,46 @@ struct Kernel : Object {
   static constexpr const char* kKind = "kernel";
 
   std::shared_ptr<Module> module;
+  std::string name;
   const Module::Function* function = nullptr;
   std::array<uint32_t, 3> groupSize{};
   std::map<uint32_t, uint64_t> arguments;
 };
 
-std::shared_ptr<Module> build(const std::shared_ptr<Context>& context, const ze::ModuleDesc& desc) {
+void refuseWhatIsUnknown(std::span<const uint32_t> words) {
+  constexpr uint32_t kSpirv12 = 0x0001'0200;
+  refusePaths(words, settings().refuses);
+  if (!settings().isOld) return;
+  refusePaths(words, {"block-io", "dpas"});
+  if (words[1] > kSpirv12) fail(code::kBuildFailed, "error: this compiler reads SPIR-V up to 1.2");
+}
+
+std::shared_ptr<Module> build(const std::shared_ptr<Context>& context, const Gpu& gpu, const ze::ModuleDesc& desc) {
   spirv::Binary binary;
   binary.words.resize(desc.inputSize / sizeof(uint32_t));
   std::memcpy(binary.words.data(), desc.pInputModule, binary.words.size() * sizeof(uint32_t));
   binary.buildFlags = desc.pBuildFlags != nullptr ? desc.pBuildFlags : "";
+  refuseWhatIsUnknown(binary.words);
+  if (!settings().miscomputes.empty()) binary.words = spoilPaths(binary.words, settings().miscomputes);
 
   auto module = std::make_shared<Module>();
   module->context = context;
+  module->gpu = &gpu;
+  module->takesLargeBuffers = binary.buildFlags.find("-ze-opt-greater-than-4GB-buffer-required") != std::string::npos;
   for (const auto& [name, parameters] : readSignatures(binary.words)) {
     binary.entryPoint = name;
-    module->functions[name] = {parameters, context->simulator->load(binary)};
+    module->functions[name] = {parameters, gpu.simulator->load(binary)};
+    ledger().builds.push_back(binary.buildFlags.empty() ? name : concat(name, " ", binary.buildFlags));
   }
   return module;
 }
 
-void createModule(ze::ContextHandle context, ze::DeviceHandle, const ze::ModuleDesc* desc, ze::ModuleHandle* handle,
-                  ze::ModuleBuildLogHandle* logHandle) {
+void createModule(ze::ContextHandle context, ze::DeviceHandle device, const ze::ModuleDesc* desc,
+                  ze::ModuleHandle* handle, ze::ModuleBuildLogHandle* logHandle) {
   const auto log = std::make_shared<BuildLog>();
   if (logHandle != nullptr) publish(log, logHandle);
   try {
-    publish(build(lookUp<Context>(context), *desc), handle);
+    publish(build(lookUpUsable(context), gpuOf(device), *desc), handle);
   } catch (const Error& error) {
     log->text = error.what();
     throw Refusal{Result::ErrorModuleBuildFailure};
@@ -78,14 +96,17 @@ void createKernel(ze::ModuleHandle module, const ze::KernelDesc* desc, ze::Kerne
   kernel->module = lookUp<Module>(module);
   const auto found = kernel->module->functions.find(desc->pKernelName);
   if (found == kernel->module->functions.end()) throw Refusal{Result::ErrorInvalidKernelName};
+  kernel->name = found->first;
   kernel->function = &found->second;
   publish(kernel, handle);
 }
 
 void setGroupSize(ze::KernelHandle handle, uint32_t x, uint32_t y, uint32_t z) {
   const uint64_t items = uint64_t{x} * y * z;
-  if (items == 0 || items > pose().target.maxGroupSize) throw Refusal{Result::ErrorInvalidGroupSizeDimension};
-  lookUp<Kernel>(handle)->groupSize = {x, y, z};
+  const auto kernel = lookUp<Kernel>(handle);
+  if (items == 0 || items > kernel->module->gpu->pose->maxGroupSize)
+    throw Refusal{Result::ErrorInvalidGroupSizeDimension};
+  kernel->groupSize = {x, y, z};
 }
 
 void setArgument(ze::KernelHandle handle, uint32_t index, size_t size, const void* value) {
@@ -103,20 +124,30 @@ spirv::Argument resolveArgument(const Kernel& kernel, uint32_t index) {
   if (bits == kernel.arguments.end()) misuse(Result::ErrorInvalidArgument, "argument ", index, " was never set");
   const Parameter parameter = kernel.function->parameters[index];
   if (!parameter.isPointer) return spirv::ScalarArgument{bits->second, parameter.size};
-  const std::optional<Place> place = findPlace(reinterpret_cast<const void*>(bits->second));
-  if (!place) misuse(Result::ErrorInvalidArgument, "argument ", index, " does not point into device memory");
-  return *place;
+  const Place place = findPlace(reinterpret_cast<const void*>(bits->second), 1, *kernel.module->context);
+  if (place.gpu != kernel.module->gpu) {
+    misuse(Result::ErrorInvalidArgument, "argument ", index, " does not point into the device's memory");
+  }
+  if (place.pointer.memory->size() > kMaxAllocationBytes && !kernel.module->takesLargeBuffers) {
+    misuse(Result::ErrorInvalidArgument, "argument ", index, " is above 4 GB, and the module was not built for that");
+  }
+  return place.pointer;
 }
 
 }  // namespace
 
-Command prepareLaunch(ze::KernelHandle handle, const ze::GroupCount& groups) {
+Launch prepareLaunch(ze::KernelHandle handle, const ze::GroupCount& groups, const Context& context, const Gpu& gpu) {
   const auto kernel = lookUp<Kernel>(handle);
+  if (kernel->module->context.get() != &context || kernel->module->gpu != &gpu) {
+    misuse(Result::ErrorInvalidArgument, "the kernel is of another context or device");
+  }
   spirv::Dispatch dispatch{{groups.groupCountX, groups.groupCountY, groups.groupCountZ}, kernel->groupSize, {}};
   for (uint32_t index = 0; index < kernel->function->parameters.size(); ++index) {
     dispatch.arguments.push_back(resolveArgument(*kernel, index));
   }
-  return [kernel, dispatch] { kernel->function->code->run(dispatch, Cancellation{}); };
+  return {kernel->name, [kernel, dispatch](const Cancellation& loss) {
+            if (!settings().miscomputes.contains("all")) kernel->function->code->run(dispatch, loss);
+          }};
 }
 
 XETILE_TABLE(zeGetModule) {

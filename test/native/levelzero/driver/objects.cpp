@@ -2,17 +2,9 @@
 
 #include <cstdio>
 
+#include "ledger.h"
+
 namespace xetile::standin {
-namespace {
-
-[[gnu::destructor]] void reportLeaks() {
-  const std::scoped_lock lock(driverMutex());
-  std::map<std::string, size_t> counts;
-  for (const auto& [handle, entry] : liveObjects()) ++counts[entry.kind];
-  for (const auto& [kind, count] : counts) report(concat("leaked ", count, " ", kind));
-}
-
-}  // namespace
 
 // Neither of these is ever destroyed: a queue's thread may still be running when the process exits.
 
@@ -26,6 +18,9 @@ std::map<const void*, Entry>& liveObjects() {
   return *objects;
 }
 
-void report(const std::string& message) { std::fprintf(stderr, "xetile test driver: %s\n", message.c_str()); }
+void report(const std::string& message) {
+  ++ledger().complaints;
+  std::fprintf(stderr, "xetile test driver: %s\n", message.c_str());
+}
 
 }  // namespace xetile::standin

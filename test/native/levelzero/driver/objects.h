@@ -6,7 +6,7 @@
 #include <string>
 #include <utility>
 
-#include "levelzero/declarations.h"
+#include "levelzero/functions.h"
 #include "support/error.h"
 
 namespace xetile::standin {

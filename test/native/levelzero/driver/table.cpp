@@ -1,20 +1,30 @@
 #include "table.h"
 
-#include <cstdlib>
-#include <string>
+#include "device.h"
+#include "ledger.h"
+#include "settings.h"
 
 namespace xetile::standin {
 
-void failIfAsked(const char* call) {
-  const char* const request = std::getenv("XETILE_TEST_DRIVER_FAIL");
-  const std::string prefix = std::string(call) + ':';
-  if (request == nullptr || !std::string_view(request).starts_with(prefix)) return;
-  throw Refusal{static_cast<ze::Result>(std::strtoul(request + prefix.size(), nullptr, 0))};
+ze::Result answer(const std::string& call, const std::function<void()>& work) {
+  const std::scoped_lock lock(driverMutex());
+  const Failure& failing = settings().failing;
+  const uint64_t number = ++ledger().calls[call];
+  const bool fails = call == failing.call && number >= failing.first && number <= failing.last;
+  // No caller can mend a failure to destroy, so it must not look like a leak of theirs.
+  const bool destroys = call.ends_with("Destroy") || call.ends_with("Free");
+  try {
+    if (!fails || destroys) work();
+  } catch (const Refusal& refusal) {
+    return refusal.result;
+  }
+  if (!fails) return ze::Result::Success;
+  ++ledger().failedCalls;
+  if (failing.result == ze::Result::ErrorDeviceLost) loseAllContexts();
+  return failing.result;
 }
 
 // The loader turns down a driver that lacks one of these tables, but they may be empty.
-XETILE_TABLE(zeGetEvent) {}
-XETILE_TABLE(zeGetEventPool) {}
 XETILE_TABLE(zeGetImage) {}
 XETILE_TABLE(zeGetPhysicalMem) {}
 XETILE_TABLE(zeGetSampler) {}

@@ -1,15 +1,15 @@
 #pragma once
 
 #include <cstddef>
-#include <mutex>
-#include <type_traits>
+#include <functional>
+#include <string>
 
 #include "objects.h"
 
 namespace xetile::standin {
 
-/// Throws the result that XETILE_TEST_DRIVER_FAIL, which reads `CALL:RESULT`, asks of this call.
-void failIfAsked(const char* call);
+/// Counts a call, and does its work unless the settings ask for it to fail.
+ze::Result answer(const std::string& call, const std::function<void()>& work);
 
 /// Makes a Level Zero function of one that returns nothing and throws a Refusal.
 template <auto Implementation>
@@ -20,14 +20,7 @@ struct EntryPoint<Implementation> {
   static inline const char* name = nullptr;
 
   static ze::Result call(Parameters... arguments) {
-    const std::scoped_lock lock(driverMutex());
-    try {
-      failIfAsked(name);
-      Implementation(arguments...);
-      return ze::Result::Success;
-    } catch (const Refusal& refusal) {
-      return refusal.result;
-    }
+    return answer(name, [&] { Implementation(arguments...); });
   }
 };
 
@@ -43,13 +36,13 @@ void install(Table table, size_t slot, const char* name) {
 
 }  // namespace xetile::standin
 
-/// Begins the function through which the loader gets a table. Its body sees `table` and the loader's `version`.
-#define XETILE_TABLE(getter)                                                                                  \
-  static void getter##Body(uint32_t version, Table table);                                                    \
-  extern "C" [[gnu::visibility("default")]] ze::Result getter##ProcAddrTable(uint32_t version, Table table) { \
-    getter##Body(version, table);                                                                             \
-    return ze::Result::Success;                                                                               \
-  }                                                                                                           \
-  static void getter##Body([[maybe_unused]] uint32_t version, [[maybe_unused]] Table table)
+/// Begins the function through which the loader gets a table. Its body sees `table` and `loaderVersion`.
+#define XETILE_TABLE(getter)                                                                                        \
+  static void getter##Body(uint32_t loaderVersion, Table table);                                                    \
+  extern "C" [[gnu::visibility("default")]] ze::Result getter##ProcAddrTable(uint32_t loaderVersion, Table table) { \
+    getter##Body(loaderVersion, table);                                                                             \
+    return ze::Result::Success;                                                                                     \
+  }                                                                                                                 \
+  static void getter##Body([[maybe_unused]] uint32_t loaderVersion, [[maybe_unused]] Table table)
 
 #define XETILE_SLOT(slot, name, implementation) install<ze::name, implementation>(table, slot, "ze" #name)
