@@ -12,9 +12,9 @@ const LAYERS = [
   'oplist',
   'runtime',
   'dsl',
+  'files',
   'kernels',
   'host',
-  'files',
   'inspect',
   'cli',
 ];

@@ -129,7 +129,7 @@ export interface ComputeOps {
 }
 
 /** The attributes of a broadcast between two shapes. If none can do it, the verifier says why these do not. */
-function stretch(from: Shape, to: Shape): { broadcast_dim: number[]; broadcast_size?: number } {
+function broadcastAttributes(from: Shape, to: Shape): { broadcast_dim: number[]; broadcast_size?: number } {
   const axes = [...from.keys()];
   const changed = axes.filter((axis) => from[axis] !== to[axis]);
   const [first = Math.max(from.indexOf(1), 0)] = changed;
@@ -172,7 +172,7 @@ export function computeOps(trace: Trace): ComputeOps {
       const op = trace.begin('xetile.broadcast', options);
       const from = op.operand('source', source);
       const type = vectorType(checkShape(shape), from.element);
-      return op.finish({ attributes: stretch(from.shape, type.shape), type });
+      return op.finish({ attributes: broadcastAttributes(from.shape, type.shape), type });
     },
 
     convertLayout: (source, wgMap, options) =>

@@ -55,15 +55,22 @@ export function originsOf(func: Func): (value: Value) => ReadonlySet<Value> {
   };
 }
 
-/** For each parameter, whether the kernel may write through it. */
-export function writtenParameters(func: Func): boolean[] {
+function parametersReachedBy(func: Func, isAccess: (op: Op) => boolean): boolean[] {
   const origins = originsOf(func);
-  const writes = allOps(func.body).filter((op) => definitionOf(op.name).effect === 'write');
-  const written = new Set(
-    writes
+  const reached = new Set(
+    allOps(func.body)
+      .filter(isAccess)
       .flatMap(operandsOf)
       .filter(isReference)
       .flatMap((value) => [...origins(value)]),
   );
-  return func.body.arguments.map((parameter) => written.has(parameter));
+  return func.body.arguments.map((parameter) => reached.has(parameter));
 }
+
+/** For each parameter, whether the kernel may write through it. */
+export const writtenParameters = (func: Func): boolean[] =>
+  parametersReachedBy(func, ({ name }) => definitionOf(name).effect === 'write');
+
+/** For each parameter, whether the kernel may read through it. */
+export const readParameters = (func: Func): boolean[] =>
+  parametersReachedBy(func, ({ name }) => definitionOf(name).effect === 'read' || name === 'xetile.atomic_rmw');

@@ -29,7 +29,7 @@ type ExtraVectors<Given> = {
   readonly [Name in keyof Given]: Vector<Given[Name] extends Tensor<infer D> ? Widened<D> : 'f32'>;
 };
 
-export interface MatmulOptions<D extends DType = DType, Out extends OutType = OutType, Given extends Extras = Extras> {
+export interface MatmulOptions<D extends DType = DType, Out extends DType = DType, Given extends Extras = Extras> {
   /** Added to the product, to whose shape it is broadcast. Usually `[n]`. */
   readonly bias?: Tensor | undefined;
   /** Applied after the bias. */
@@ -44,7 +44,7 @@ export interface MatmulOptions<D extends DType = DType, Out extends OutType = Ou
   /** Tensors and numbers for the epilogue, which are broadcast to the result's shape. */
   readonly extras?: Given | undefined;
   /** The result's dtype, to which values are converted as by `astype`. */
-  readonly outType?: Out | undefined;
+  readonly outType?: (Out & OutType) | undefined;
   /** Where the result goes. It may be any view that overlaps no input. */
   readonly out?: Tensor<Out> | undefined;
   /** Rounds f32 inputs to tf32, which has 11 significant bits and which DPAS multiplies. */
@@ -59,7 +59,7 @@ export interface MatmulOptions<D extends DType = DType, Out extends OutType = Ou
  */
 export function matmul<
   D extends DType,
-  Out extends OutType = SumOf<Extract<D, Multipliable>>,
+  Out extends DType = SumOf<Extract<D, Multipliable>>,
   Given extends Extras = Extras,
 >(a: Tensor<D>, b: Tensor<NoInfer<D>>, options?: MatmulOptions<NoInfer<D>, Out, Given>): Tensor<NoInfer<Out>> {
   return run(planMatmul(a, b, options)) as Tensor<Out>;

@@ -17,18 +17,17 @@ const CPU_VECTOR = 16;
 const CPU_TILE_ELEMENTS = 4096;
 const LONGEST_WHOLE_CPU_ROW = 2 ** 16;
 
-function cpuTiling(rows: number, length: number, growth: number): RowTiling {
-  const elements = CPU_TILE_ELEMENTS * growth;
-  const width = length > LONGEST_WHOLE_CPU_ROW ? elements : coarsely(length, CPU_VECTOR, 4);
-  return { tile: [powerOfTwoFor(rows, 1, Math.ceil(elements / width)), width] };
+function cpuTiling(rows: number, length: number): RowTiling {
+  const width = length > LONGEST_WHOLE_CPU_ROW ? CPU_TILE_ELEMENTS : coarsely(length, CPU_VECTOR, 4);
+  return { tile: [powerOfTwoFor(rows, 1, Math.ceil(CPU_TILE_ELEMENTS / width)), width] };
 }
 
 const ELEMENTS_PER_LANE = 16;
 const [FEWEST_SUBGROUPS, MOST_SUBGROUPS] = [8, 32];
 
 /** Subgroups share a row only if it is too long for one, since they then meet at barriers. */
-function gpuTiling(rows: number, length: number, { subgroupSize }: Target, growth: number): RowTiling {
-  const most = ELEMENTS_PER_LANE * subgroupSize * growth;
+function gpuTiling(rows: number, length: number, { subgroupSize }: Target): RowTiling {
+  const most = ELEMENTS_PER_LANE * subgroupSize;
   const width = coarsely(length, subgroupSize, 2);
   const across = powerOfTwoFor(width / most, 1, MOST_SUBGROUPS);
   const chunk = Math.min(roundUp(width / across, subgroupSize), most);
@@ -37,6 +36,5 @@ function gpuTiling(rows: number, length: number, { subgroupSize }: Target, growt
   return { tile: [down * height, across * chunk], sgLayout: [down, across] };
 }
 
-/** `growth` multiplies how much a subgroup holds. */
-export const rowTiling = (rows: number, length: number, target: Target | undefined, growth = 1): RowTiling =>
-  target ? gpuTiling(rows, length, target, growth) : cpuTiling(rows, length, growth);
+export const rowTiling = (rows: number, length: number, target: Target | undefined): RowTiling =>
+  target ? gpuTiling(rows, length, target) : cpuTiling(rows, length);

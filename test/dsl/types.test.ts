@@ -4,9 +4,10 @@ import { runNode } from '../support/child';
 import { ROOT, toJavaScript, typeErrors } from '../support/compile';
 
 const [RIGHT, WRONG] = ['right.ts', 'wrong.ts'].map((name) => join(__dirname, 'types', name)) as [string, string];
+const OTHERS = ['examples/gemm.ts', 'examples/transformer.ts', 'test/kernels/types.ts'].map((path) => join(ROOT, path));
 
 test('right kernels compile with the types that they expect, and each wrong line does not', () => {
-  expect(typeErrors([RIGHT, WRONG, join(ROOT, 'examples/gemm.ts')])).toEqual([]);
+  expect(typeErrors([RIGHT, WRONG, ...OTHERS])).toEqual([]);
 });
 
 test('the verifier agrees: it accepts the right kernels, with those same types, and refuses each wrong line', () => {

@@ -1,4 +1,4 @@
-import { attention, type AttentionOptions, type DType, zeros } from '../../lib';
+import { attention, type AttentionOptions, type DType, getDevice, zeros } from '../../lib';
 import { expectWithin, type Float, FLOATS, reals, referenceAttention } from '../support/bounded';
 import { type Dense, dense, download, expectTensor, upload } from '../support/dense';
 import { DEVICES } from '../support/devices';
@@ -23,7 +23,7 @@ const setAt = (target: Dense, row: number, column: number, value: number): void 
 };
 
 describe.each(DEVICES)('attention on %s', (device) => {
-  const usesDpas = device === 'sim:bmg' || device === 'sim:dg2';
+  const usesDpas = getDevice(device).record?.hasDpas ?? false;
   const attend = (given: Inputs, options: AttentionOptions, placement?: Placement) => {
     const [q, k, v] = given.map((each) => place(each, device, placement).view);
     return attention(q!, k!, v!, options);
