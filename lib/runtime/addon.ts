@@ -104,6 +104,7 @@ export interface Addon {
   allocate(device: DeviceHandle, bytes: number): MemoryHandle;
   release(memory: MemoryHandle): void;
   fill(hostView: NativeView, bytes: Uint8Array, element: number): void;
+  zero(device: DeviceHandle, job: number, memory: MemoryHandle): void;
   copy(device: DeviceHandle, job: number, source: NativeView, destination: NativeView): void;
   read(device: DeviceHandle, job: number, source: NativeView, into: Uint8Array, element: number): void;
 

@@ -94,10 +94,7 @@ export function zeros<D extends DType = 'f32'>(
   checkOptions('zeros', options, ['dtype', 'device']);
   const dtype = checkChoice('the dtype', options.dtype ?? 'f32', DTYPES) as D;
   const result = Tensor.allocate(shape, dtype, getDevice(options.device));
-  const zero = tensor(0, { dtype, device: cpuDevice() });
-  const everywhere = result.shape.map(() => 0);
-  result.enqueueCopy(zero.view(result.shape, everywhere), result.device);
-  zero.dispose();
+  result.storage.lastWrite = result.device.open().zero(result.storage.memory);
   return result;
 }
 

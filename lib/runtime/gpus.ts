@@ -1,9 +1,9 @@
 // Makes devices of the GPUs that Level Zero reports.
 import { XeTileError } from '../ir/error';
 import { type GpuInfo, native } from './addon';
-import type * as admission from './admission';
 import { Device } from './device';
 import { featuresOf, recordOf } from './gpu-record';
+import { loadAdmission } from './on-demand';
 import { Queue } from './queue';
 
 const INTEL = 0x8086;
@@ -34,11 +34,8 @@ function openGuarded(gpu: Gpu, subject: string): Queue {
   if (gpu.problem !== undefined) throw new XeTileError('NO_DEVICE', gpu.problem);
   let queue: Queue | undefined;
   try {
-    // A machine without a GPU never needs the self-test.
-    // eslint-disable-next-line @typescript-eslint/no-require-imports
-    const { guard } = require('./admission') as typeof admission;
     queue = gpu.openBare();
-    guard(queue, subject);
+    loadAdmission().guard(queue, subject);
     return queue;
   } catch (cause) {
     queue?.close();

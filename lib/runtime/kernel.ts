@@ -5,7 +5,6 @@ import { at, invalidArgument, present, XeTileError } from '../ir/error';
 import type { Func } from '../ir/nodes';
 import { elementCount } from '../ir/types';
 import { mappedSubgroups } from '../ir/wg-maps';
-import { printKernel } from '../mlir';
 import { encode } from '../oplist/encode';
 import { getTarget, type TargetName } from '../target/targets';
 import { abortError, checkSignal } from './abort';
@@ -15,6 +14,7 @@ import type { CompiledKernel } from './compiled-kernel';
 import type { Device } from './device';
 import { getDevice } from './devices';
 import { argumentChecker, type CheckedArgument, type LaunchArgument } from './launch-arguments';
+import { loadMlir } from './on-demand';
 import { Programs } from './programs';
 import { Tensor } from './tensor';
 import { Work } from './work';
@@ -132,7 +132,7 @@ export class Kernel<Arguments extends readonly LaunchArgument[] = LaunchArgument
 
   /** The kernel as MLIR text: a whole module, which `parse` reads. */
   toString(): string {
-    return printKernel(this.#func);
+    return loadMlir().printKernel(this.#func);
   }
 
   /** The kernel as an op list. */

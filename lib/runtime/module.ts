@@ -3,9 +3,9 @@ import { inspect, types } from 'node:util';
 import { checkOptions } from '../ir/arguments';
 import { invalidArgument, show, XeTileError } from '../ir/error';
 import type { Func, Program } from '../ir/nodes';
-import { parseProgram, printProgram } from '../mlir';
 import { decodeText, withoutMark } from '../mlir/encoding';
 import { Kernel } from './kernel';
+import { loadMlir } from './on-demand';
 
 export interface ParseOptions {
   /** What errors call the text. */
@@ -68,7 +68,7 @@ export class Module {
 
   /** The whole program as MLIR text, in XeTile's final syntax. */
   toString(): string {
-    return printProgram(this.#program);
+    return loadMlir().printProgram(this.#program);
   }
 
   /** @internal */
@@ -82,6 +82,7 @@ export function parse(source: string | Uint8Array, options: ParseOptions = {}): 
   checkOptions('parse', options, ['filename']);
   const { filename = '<text>' } = options;
   if (typeof filename !== 'string') throw invalidArgument('the filename', 'a string', filename);
+  const { parseProgram } = loadMlir();
   if (typeof source === 'string') return new Module(parseProgram(withoutMark(source), filename));
   if (!types.isUint8Array(source)) throw invalidArgument('the text', 'a string or a Uint8Array', source);
   if (source.length > constants.MAX_STRING_LENGTH) {

@@ -20,8 +20,8 @@ import { pursue, type Steps, Work } from './work';
 
 export interface QueuedLaunch extends Omit<NativeLaunch, 'kernel'> {
   readonly programs: Programs;
-  readonly isTimed: boolean;
-  readonly signal: AbortSignal | undefined;
+  readonly isTimed?: boolean;
+  readonly signal?: AbortSignal | undefined;
 }
 
 /** Finds a program that a GPU builds and is trusted with, and leaves that in the held launch. It throws if none is. */
@@ -48,6 +48,12 @@ export class Queue {
     return native((addon) => addon.allocate(this.#handle, bytes));
   }
 
+  zero(memory: MemoryHandle): Work {
+    return this.#enqueue([], (addon, job) => {
+      addon.zero(this.#handle, job, memory);
+    });
+  }
+
   copy(source: NativeView, destination: NativeView, inputs: readonly Work[]): Work {
     return this.#enqueue(inputs, (addon, job) => {
       addon.copy(this.#handle, job, source, destination);
@@ -61,7 +67,7 @@ export class Queue {
     });
   }
 
-  launch({ programs, grid, subgroups, args, isTimed, signal }: QueuedLaunch, inputs: readonly Work[]): Work {
+  launch({ programs, grid, subgroups, args, isTimed = false, signal }: QueuedLaunch, inputs: readonly Work[]): Work {
     if (this.loss) return this.loss;
     let program = programs.for(this.record);
     const work = new Work(inputs);

@@ -9,6 +9,7 @@ import type { NativeView } from './addon';
 import type { Device } from './device';
 import { cpuDevice, type DeviceLike, getDevice } from './devices';
 import { denseStrides, reshapedStrides } from './layout';
+import { loadCopyKernel } from './on-demand';
 import { Storage } from './storage';
 
 const ARRAYS = {
@@ -22,6 +23,9 @@ const ARRAYS = {
   i32: Int32Array,
   i64: BigInt64Array,
 } as const;
+
+/** Fewer elements are not worth a build, and go by way of the host. */
+const LEAST_COPIED_BY_KERNEL = 1024;
 
 /** The typed array that `data()` gives for a dtype. */
 export type TypedArrayOf<D extends DType> = (typeof ARRAYS)[D]['prototype'];
@@ -195,7 +199,15 @@ export class Tensor<D extends DType = DType> {
   enqueueCopy(source: Tensor, device: Device): this {
     const overwritesAll = elementCount(this.shape) * byteSize(this.dtype) === this.#storage.bytes;
     const inputs = overwritesAll ? [source.#storage.lastWrite] : [source.#storage.lastWrite, this.#storage.lastWrite];
-    this.#storage.lastWrite = device.open().copy(source.nativeView, this.nativeView, inputs);
+    const [queue, from, to] = [device.open(), source.nativeView, this.nativeView];
+    const suitsKernel =
+      [source, this].every((side) => side.device.kind === 'gpu') &&
+      source.#storage !== this.#storage &&
+      elementCount(this.shape) >= LEAST_COPIED_BY_KERNEL;
+    const byKernel = suitsKernel
+      ? loadCopyKernel().copyByKernel(queue, from, to, [source.dtype, this.dtype], inputs)
+      : undefined;
+    this.#storage.lastWrite = byKernel ?? queue.copy(from, to, inputs);
     return this;
   }
 

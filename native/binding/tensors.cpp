@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "binding/device_handle.h"
 #include "binding/values.h"
 #include "cpu/convert.h"
@@ -21,6 +23,16 @@ Napi::Value fill(const Napi::CallbackInfo& info) {
   const View destination = toView(info[0]);
   if (!destination.memory()->isOnHost()) fail(code::kInvalidArgument, "Bytes can be copied only into host memory.");
   cpu::convertTensor(borrowView(info[1], toElement(info[2]), destination.layout().shape), destination);
+  return info.Env().Undefined();
+}
+
+Napi::Value zero(const Napi::CallbackInfo& info) {
+  DeviceHandle& handle = DeviceHandle::from(info[0]);
+  handle.queue.push(toJobId(info[1]), [memory = Allocations::memoryOf(info[2]), executor = handle.device->executor()](
+                                          const Cancellation& cancellation, runtime::Notice& /*notice*/) {
+    if (executor != nullptr) return executor->zero({memory, 0}, memory->size(), cancellation);
+    std::fill_n(memory->address(), memory->size(), std::byte{0});
+  });
   return info.Env().Undefined();
 }
 
@@ -49,6 +61,7 @@ void defineTensorFunctions(Napi::Object exports) {
   define(exports, "allocate", allocate);
   define(exports, "release", release);
   define(exports, "fill", fill);
+  define(exports, "zero", zero);
   define(exports, "copy", copy);
   define(exports, "read", read);
 }

@@ -5,7 +5,7 @@
 namespace xetile::runtime {
 namespace {
 
-/// Between two views with the same element and strides.
+/// Between two views whose elements are of one type and lie in one order.
 spirv::Copy copyOf(const View& source, const View& destination) {
   return {{source.memory(), source.layout().offsetBytes()},
           {destination.memory(), destination.layout().offsetBytes()},
@@ -26,6 +26,13 @@ View download(const View& view, spirv::Executor& executor, const Cancellation& c
   return mirror;
 }
 
+bool haveOneOrder(const Layout& one, const Layout& other) {
+  for (size_t axis = 0; axis < one.shape.size(); ++axis) {
+    if (one.shape[axis] > 1 && one.strides[axis] != other.strides[axis]) return false;
+  }
+  return true;
+}
+
 bool hasGaps(const Layout& layout) {
   return layout.spanBytes() != static_cast<size_t>(layout.elementCount() * byteSize(layout.element));
 }
@@ -41,7 +48,7 @@ void transfer(const View& source, const View& destination, spirv::Executor* exec
   const bool isToHost = destination.memory()->isOnHost();
   if (isFromHost && isToHost) return cpu::convertTensor(source, destination);
 
-  const bool isVerbatim = from.element == to.element && from.strides == to.strides && !hasGaps(to);
+  const bool isVerbatim = from.element == to.element && haveOneOrder(from, to) && !hasGaps(to);
   if (isVerbatim && source.memory() != destination.memory())
     return executor->copy(copyOf(source, destination), cancellation);
   if (!isFromHost) return transfer(download(source, *executor, cancellation), destination, executor, cancellation);

@@ -75,7 +75,7 @@ test.each(SPECIMENS)('mutants of the $name kernel', async ({ kernel }) => {
     expect(['ok', 'UNSUPPORTED']).toContain(compiled);
     // A mutant has no IR to be lowered from.
     const programs = { for: () => ({ handle, locate: () => undefined, runsWhole: false }) } as unknown as Programs;
-    const launch = { programs, grid, subgroups: [2, 1, 1], args: [...views, 1], isTimed: false, signal: undefined };
+    const launch = { programs, grid, subgroups: [2, 1, 1], args: [...views, 1] };
     await getDevice('cpu').open().launch(launch, []).promise();
   };
 

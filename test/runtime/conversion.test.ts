@@ -1,7 +1,8 @@
 import { inspect } from 'node:util';
-import { type DType, fromBytes, tensor } from '../../lib';
+import { type DType, fromBytes, tensor, zeros } from '../../lib';
 import { randomNumbers } from '../support/dense';
 import { ALL_DTYPES, convertTo, FLOAT_FORMATS, integerLimits, isFloat, roundTo } from '../support/numbers';
+import { copyAsGpu } from './copy-as-gpu';
 
 const device = 'cpu';
 const bothSigns = <T extends number | bigint>(values: T[]): T[] => values.flatMap((value) => [value, -value as T]);
@@ -92,6 +93,15 @@ describe.each(ALL_DTYPES)('astype from %s', (from) => {
   test.each(ALL_DTYPES)('to %s', (to) =>
     expectConverted(values, to, tensor(values, { dtype: from, device }).astype(to).data()),
   );
+
+  test.each(ALL_DTYPES.filter((to) => to !== from))('to %s, by the kernel of a GPU', async (to) => {
+    const options = { device: 'sim:bmg' };
+    const copy = await copyAsGpu(
+      tensor(values, { ...options, dtype: from }),
+      zeros([values.length], { ...options, dtype: to }),
+    );
+    await expectConverted(values, to, copy.data());
+  });
 });
 
 describe.each(['f16', 'bf16', 'f32', 'f64'] as const)('tensor() rounds once to %s', (dtype) => {
