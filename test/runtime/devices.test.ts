@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Device, getDevice, type XeTileError, zeros } from '../../lib';
 import { inChild } from '../support/child';
-import { describeWithDrivers, intelDriverEnvironment } from '../support/drivers';
+import { describeWithDrivers, standInEnvironment } from '../support/drivers';
 import { expectError } from '../support/errors';
 import { scratchFolders } from '../levelzero/probe';
 
@@ -67,7 +67,7 @@ test('with no loader, auto is the CPU and says why, and gpu throws', () => {
   expectFallback({ LD_LIBRARY_PATH: folder }, /no Level Zero loader.*install/is);
 });
 
-describeWithDrivers('auto is the CPU and says why, and gpu throws', () => {
-  test("for Intel's driver without hardware", () =>
-    expectFallback(intelDriverEnvironment('pvc'), /gpu:0 \(Intel.*failed its basic self-test/));
+describeWithDrivers('on the stand-in driver', () => {
+  test('with a GPU that fails the basic self-test, auto is the CPU and says why, and gpu throws', () =>
+    expectFallback(standInEnvironment('bmg', { miscomputes: 'all' }), /gpu:0 .*basic self-test.*xetile selftest/s));
 });

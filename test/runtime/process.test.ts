@@ -75,6 +75,27 @@ test('a failure that no one awaits does not end the process', () => {
   expect(outcome).toBe('alive');
 });
 
+test('a product on the CPU loads neither the MLIR parser nor the self-test', () => {
+  const loaded = inChild(async ({ matmul, tensor }) => {
+    const a = tensor([[1]], { device: 'cpu' });
+    await matmul(a, a).data();
+    return Object.keys(require.cache).filter((file) => /dist.(mlir.parser|runtime.(self-test|queue))/.test(file));
+  });
+  expect(loaded).toEqual([expect.stringContaining('queue')]);
+});
+
+test('a launch that never ends does not hold up those of another worker', () => {
+  const finishing = `${ENDLESS}
+    const ending = kernel('ending', {}, () => undefined);
+    ending.launch({ grid: 64 }).then(() => require('node:worker_threads').parentPort.postMessage('done'));`;
+  const source = `${ENDLESS}
+    const { Worker } = require('node:worker_threads');
+    start('cpu').then(() =>
+      new Worker(${JSON.stringify(finishing)}, { eval: true }).once('message', (word) => (console.log(word), process.exit())),
+    );`;
+  expect(runNode(['--eval', source], { env: { XETILE_DEVICE: 'cpu' } }).stdout).toBe('done\n');
+});
+
 test('require and a named import give the same classes', () => {
   const source = `
     import { createRequire } from 'node:module';
