@@ -129,13 +129,13 @@ const shapedAs = (model: Type | undefined, element: ElementType): NumericType =>
   isNumeric(model) ? withElement(model, element) : scalarType(element);
 
 /** Its arguments are any predicate, the operands, the dtype if it is a cast, and the options. */
-function derivedOp(trace: Trace, name: Name): (...args: unknown[]) => unknown {
+function derivedOp(name: Name): (trace: Trace, ...args: unknown[]) => unknown {
   const { operands, attributes, results } = definitionOf(name);
   const names = Object.keys(operands) as 'operand'[];
   const isCast = typeof results !== 'function';
   const fallback = satisfies(INDEX, present(operands[at(names, 0)]).constraint) ? INDEX : scalarType('f32');
 
-  return (...args) => {
+  return (trace, ...args) => {
     const stated = 'predicate' in attributes ? { predicate: args.shift() } : {};
     const given = args.splice(0, names.length);
     const dtype = isCast ? args.shift() : undefined;
@@ -147,13 +147,15 @@ function derivedOp(trace: Trace, name: Name): (...args: unknown[]) => unknown {
   };
 }
 
+const DERIVED_OPS = OP_NAMES.filter((name): name is Name => definitionOf(name).isElementwise === true).map(
+  (name) => [builderName(name), derivedOp(name)] as const,
+);
+
 export function elementwiseOps(trace: Trace): ElementwiseOps {
-  const names = OP_NAMES.filter((name): name is Name => definitionOf(name).isElementwise === true);
-  const derived = Object.fromEntries(names.map((name) => [builderName(name), derivedOp(trace, name)]));
+  const derived = Object.create(null) as Record<string, unknown>;
+  for (const [name, make] of DERIVED_OPS) derived[name] = make.bind(undefined, trace);
 
-  return {
-    ...(derived as DerivedOps),
-
+  return Object.assign<DerivedOps, Omit<ElementwiseOps, keyof DerivedOps>>(derived as DerivedOps, {
     // The operands of these two differ in type, so a plain number cannot just take its neighbour's.
     select(condition: unknown, whenTrue: unknown, whenFalse: unknown, options?: unknown) {
       const op = trace.begin('arith.select', options);
@@ -170,5 +172,5 @@ export function elementwiseOps(trace: Trace): ElementwiseOps {
       op.operand('rhs', power, withElement(bases, 'i32'));
       return op.finish();
     },
-  };
+  });
 }

@@ -34,16 +34,11 @@ export type Parameter = MemRefParameter | ElementType;
 export interface KernelBuilder
   extends TileOps, ComputeOps, ElementwiseOps, ControlOps, GpuOps, MemRefOps, VectorOps, TransferOps {}
 
-const builderFor = (trace: Trace): KernelBuilder => ({
-  ...tileOps(trace),
-  ...computeOps(trace),
-  ...elementwiseOps(trace),
-  ...controlOps(trace),
-  ...gpuOps(trace),
-  ...memrefOps(trace),
-  ...vectorOps(trace),
-  ...transferOps(trace),
-});
+const OP_FAMILIES = [tileOps, computeOps, elementwiseOps, controlOps, gpuOps, memrefOps, vectorOps, transferOps];
+
+/** An epilogue is traced at every call, and V8 is far slower to spread this many keys into an ordinary object. */
+const builderFor = (trace: Trace): KernelBuilder =>
+  Object.assign(Object.create(null), ...OP_FAMILIES.map((family) => family(trace))) as KernelBuilder;
 
 /** An optional key stays optional, for a kernel that has some parameters in only some of its variants. */
 type TracedParameter<P> = P extends MemRefParameter

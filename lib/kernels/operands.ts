@@ -3,7 +3,7 @@ import type { KernelBuilder, MemRefParameter } from '../dsl/kernel';
 import type { Index, MemRef } from '../dsl/values';
 import type { DType, ElementType } from '../ir/elements';
 import { at, XeTileError } from '../ir/error';
-import type { Extent, Shape } from '../ir/types';
+import { type Extent, sameItems, type Shape } from '../ir/types';
 import { checkTensor, type Tensor } from '../runtime/tensor';
 import type { Orientation } from './product-loop';
 
@@ -43,6 +43,7 @@ export const withRank = (items: Shape, rank: number): Shape => [
 
 /** A view of `shape`, which repeats the tensor along new leading axes and along its axes of size 1. */
 export function broadcastTo(source: Tensor, shape: Shape): Tensor {
+  if (sameItems(source.shape, shape)) return source;
   const [sizes, strides] = [withRank(source.shape, shape.length), withRank(source.strides, shape.length)];
   return source.view(
     shape,
