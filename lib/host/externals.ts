@@ -6,7 +6,7 @@ import { roundFloat } from '../ir/literals';
 import type { ExternalFunc } from '../ir/nodes';
 import type { Type } from '../ir/types';
 import { native, type NativeMatrix } from '../runtime/addon';
-import { threadCount } from '../runtime/threads';
+import { startThreads } from '../runtime/threads';
 import { readElements, writeElements } from './elements';
 import { Fault } from './fault';
 import type { HostValue, Machine } from './machine';
@@ -121,8 +121,8 @@ function gemm({ heap }: Machine, a: Memref, b: Memref, c: Memref): void {
   // A copy, since c may overlap the others.
   const sums = toMatrix(c);
   const bytes = sums.bytes.slice();
+  startThreads();
   native((addon) => {
-    addon.startThreads(threadCount());
     addon.referenceGemm(toMatrix(a), toMatrix(b), { ...sums, bytes });
   });
   scatter(heap, c, bytes);

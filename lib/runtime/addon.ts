@@ -33,8 +33,11 @@ export interface NativeLaunch {
 /** What a queue says of a job. */
 export interface Notice {
   readonly job: number;
-  /** The job is a launch that a GPU is not yet trusted with, or whose module it refused. The queue waits for `resume`. */
-  readonly isHeld?: boolean;
+  /**
+   * The job is not done, and the queue waits for `resume`: it is a launch whose module a GPU has refused or is not yet
+   * trusted with, or it has found the device's memory full.
+   */
+  readonly heldFor?: 'admission' | 'memory';
   readonly failure?: unknown;
   /** Of a launch that was timed. */
   readonly milliseconds?: number;
@@ -103,6 +106,8 @@ export interface Addon {
 
   allocate(device: DeviceHandle, bytes: number): MemoryHandle;
   release(memory: MemoryHandle): void;
+  /** Frees the device's tensors that nothing refers to. */
+  collectGarbage(device: DeviceHandle): void;
   fill(hostView: NativeView, bytes: Uint8Array, element: number): void;
   zero(device: DeviceHandle, job: number, memory: MemoryHandle): void;
   copy(device: DeviceHandle, job: number, source: NativeView, destination: NativeView): void;

@@ -33,6 +33,8 @@ class Gate {
     for (const record of tiersFrom(present(this.queue.record))) {
       const program = programs.for(record);
       const objection = yield* this.#objectionTo(program, record);
+      // A kernel that is too large for the lower tier has failed for the reason that brought it there.
+      if (objection?.code === 'UNSUPPORTED') throw objections.at(-1) ?? objection;
       if (!objection) {
         if (objections.length > 0) this.#stepDown(record, objections);
         return program;
@@ -59,7 +61,7 @@ class Gate {
   *#objectionTo(program: Program, record: Target): Steps<XeTileError | undefined> {
     const build = this.queue.rebuild(program);
     yield build;
-    if (build.failure?.code === 'BUILD_FAILED') return build.failure;
+    if (build.failure?.code === 'BUILD_FAILED' || build.failure?.code === 'UNSUPPORTED') return build.failure;
     if (build.failure) throw build.failure;
     for (const path of this.tests ? present(build.notice?.paths) : []) {
       const objection = yield* this.objectionToPath(path, record);

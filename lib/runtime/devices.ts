@@ -6,7 +6,7 @@ import { native } from './addon';
 import { Device, type DeviceName } from './device';
 import { type Gpu, gpusByPreference, isUsable, surveyGpus } from './gpus';
 import { Queue } from './queue';
-import { threadCount } from './threads';
+import { startThreads } from './threads';
 
 /** A device, or its name. */
 export type DeviceLike = Device | DeviceName | (string & {});
@@ -18,8 +18,6 @@ function remember(name: string, create: () => Device): Device {
   known.set(name, device);
   return device;
 }
-
-const startThreads = (): number => native((addon) => addon.startThreads(threadCount()));
 
 export function cpuDevice(): Device {
   return remember('cpu', () => {

@@ -5,6 +5,7 @@ import { Device } from './device';
 import { featuresOf, recordOf } from './gpu-record';
 import { loadAdmission } from './on-demand';
 import { Queue } from './queue';
+import { startThreads } from './threads';
 
 const INTEL = 0x8086;
 const SUBGROUP_SIZES = [8, 16];
@@ -54,7 +55,10 @@ function examine(info: GpuInfo, index: number): Gpu {
   const gpu: Gpu = {
     info,
     device: new Device(facts, () => openGuarded(gpu, subject)),
-    openBare: () => closingAtExit(new Queue((addon, mailbox) => addon.openGpu(mailbox, index), record)),
+    openBare() {
+      startThreads();
+      return closingAtExit(new Queue((addon, mailbox) => addon.openGpu(mailbox, index), record));
+    },
     problem: undefined,
   };
   if (info.vendorId !== INTEL) gpu.problem = `${subject} is not an Intel GPU, and xetile's code is for those alone.`;

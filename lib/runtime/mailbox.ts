@@ -34,7 +34,7 @@ function deliver(patience: number): void {
       const notice = typeof item === 'number' ? undefined : item;
       const job = typeof item === 'number' ? item : item.job;
       const { recipient } = present(jobs.get(job), 'the recipient of a notice');
-      if (!notice?.isHeld) jobs.delete(job);
+      if (!notice?.heldFor) jobs.delete(job);
       recipient(notice);
     }
   } finally {

@@ -38,6 +38,8 @@ export class Queue {
   /** Only a GPU holds launches. */
   admit: Admit | undefined;
   readonly #handle: DeviceHandle;
+  /** It spares a run of jobs that all lack memory a collection each. */
+  #mayHaveGarbage = true;
 
   constructor(open: (addon: Addon, mailbox: MailboxHandle) => DeviceHandle, record?: Target) {
     this.#handle = native((addon) => open(addon, mailbox()));
@@ -45,6 +47,7 @@ export class Queue {
   }
 
   allocate(bytes: number): MemoryHandle {
+    this.#mayHaveGarbage = true;
     return native((addon) => addon.allocate(this.#handle, bytes));
   }
 
@@ -80,8 +83,9 @@ export class Queue {
         }, program.locate);
       },
       (notice) => {
-        if (notice?.isHeld) pursue(this.#release(job, work, programs, (admitted) => (program = admitted)));
-        else this.#settle(work, notice, program.locate);
+        if (notice?.heldFor === 'admission')
+          pursue(this.#release(job, work, programs, (admitted) => (program = admitted)));
+        else this.#receive(work, notice, program.locate);
       },
     );
     if (signal) {
@@ -146,15 +150,29 @@ export class Queue {
         });
       },
       (notice) => {
-        this.#settle(work, notice, locate);
+        this.#receive(work, notice, locate);
       },
     );
     return work;
   }
 
-  #settle(work: Work, notice: Notice | undefined, locate: LocateOp | undefined): void {
+  /** V8 paces itself by the host's memory, and cannot know that a GPU's is full. */
+  #makeRoom(): void {
+    native((addon) => {
+      if (this.#mayHaveGarbage) addon.collectGarbage(this.#handle);
+      addon.resume(this.#handle);
+    });
+    this.#mayHaveGarbage = false;
+  }
+
+  #receive(work: Work, notice: Notice | undefined, locate: LocateOp | undefined): void {
+    if (notice?.heldFor === 'memory') {
+      this.#makeRoom();
+      return;
+    }
     const failure = notice?.failure === undefined ? undefined : fromNativeError(notice.failure, locate);
     if (failure?.code === 'DEVICE_LOST' || failure?.code === 'DEVICE_TIMEOUT') this.loss ??= Work.failed(failure);
+    if (failure?.code !== 'OUT_OF_MEMORY') this.#mayHaveGarbage = true;
     // A loss voids all of the memory, and a driver need not say so again when that is read.
     work.settle(this.loss?.failure ?? failure, notice);
   }

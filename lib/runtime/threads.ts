@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { invalidArgument } from '../ir/error';
+import { native } from './addon';
 
 function readNumbers(path: string): number[] {
   try {
@@ -27,3 +28,6 @@ export function threadCount(): number {
   if (!/^(0*[1-9]\d*)?$/.test(cap)) throw invalidArgument('XETILE_THREADS', 'a positive integer', cap);
   return (threads = Math.min(availableParallelism(), cpuQuota(), cap === '' ? Infinity : Number(cap)));
 }
+
+/** Every device needs the pool, if only to convert tensors. Returns its size. */
+export const startThreads = (): number => native((addon) => addon.startThreads(threadCount()));

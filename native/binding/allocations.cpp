@@ -14,7 +14,7 @@ constexpr size_t kBytesBetweenSweeps = size_t{4} << 20;
 
 Napi::Value Allocations::hold(std::shared_ptr<Memory> memory) {
   const size_t size = memory->size();
-  makeRoomFor(size);
+  sweepIfDue();
   Entry& entry = entries_.emplace_front(Entry{shared_from_this(), std::move(memory)});
   entry.place = entries_.begin();
   bytes_ += size;
@@ -42,17 +42,15 @@ void Allocations::release(Napi::Value handle) {
   entry.owner->drop(entry);
 }
 
-void Allocations::makeRoomFor(size_t size) {
-  // V8 paces itself by the host's memory, so a GPU could fill up with garbage. Told of a vast amount, it collects at
-  // once. That is slow, so a device that stays nearly full is spared most of the time.
-  bytesSinceCollection_ += size;
-  if (capacity_ != 0 && bytes_ + size > capacity_ / 8 * 7 && bytesSinceCollection_ > capacity_ / 16) {
-    constexpr int64_t kVast = int64_t{1} << 44;
-    report(kVast);
-    report(-kVast);
-    bytesSinceCollection_ = 0;
-    return sweep();
-  }
+void Allocations::collectGarbage() {
+  // Node-API cannot ask for a collection, but V8 makes one at once when it is told of a vast amount.
+  constexpr int64_t kVast = int64_t{1} << 44;
+  report(kVast);
+  report(-kVast);
+  sweep();
+}
+
+void Allocations::sweepIfDue() {
   // A sweep visits every entry, so there is one each time that they have grown by a part.
   sweptEntries_ = std::min(sweptEntries_, entries_.size());
   sweptBytes_ = std::min(sweptBytes_, bytes_);

@@ -15,11 +15,13 @@ namespace xetile::binding {
 /// and then, allocating therefore looks for the handles that have been collected.
 class Allocations : public std::enable_shared_from_this<Allocations> {
  public:
-  /// `capacity` is all of the device's memory, or 0 if that is the host's.
-  Allocations(napi_env env, size_t capacity) : env_(env), capacity_(capacity) {}
+  explicit Allocations(napi_env env) : env_(env) {}
 
   /// The handle owns the memory, until it is released or collected.
   Napi::Value hold(std::shared_ptr<Memory> memory);
+
+  /// Frees all memory that JavaScript can no longer reach. It is slow.
+  void collectGarbage();
 
   /// Throws once the handle has been released.
   static const std::shared_ptr<Memory>& memoryOf(Napi::Value handle);
@@ -34,20 +36,18 @@ class Allocations : public std::enable_shared_from_this<Allocations> {
     std::list<Entry>::iterator place = {};
   };
 
-  void makeRoomFor(size_t size);
+  void sweepIfDue();
   void sweep();
   void report(int64_t change) const;
   void drop(Entry& entry);
   static void erase(Entry& entry);
 
   napi_env env_;
-  size_t capacity_;
   std::list<Entry> entries_;
   size_t bytes_ = 0;
   /// What was left after the last sweep.
   size_t sweptEntries_ = 0;
   size_t sweptBytes_ = 0;
-  size_t bytesSinceCollection_ = 0;
 };
 
 }  // namespace xetile::binding

@@ -18,13 +18,13 @@ runtime::WorkQueue::Post postingTo(Napi::Value value) {
 
 }  // namespace
 
-DeviceHandle::DeviceHandle(Napi::Value mailbox, std::unique_ptr<runtime::Device> opened, size_t capacity)
+DeviceHandle::DeviceHandle(Napi::Value mailbox, std::unique_ptr<runtime::Device> opened)
     : device(std::move(opened)),
-      allocations(std::make_shared<Allocations>(mailbox.Env(), capacity)),
+      allocations(std::make_shared<Allocations>(mailbox.Env())),
       queue(device->executor(), postingTo(mailbox)) {}
 
-Napi::Value DeviceHandle::open(Napi::Value mailbox, std::unique_ptr<runtime::Device> device, size_t capacity) {
-  const auto slot = std::make_shared<Slot>(std::in_place, mailbox, std::move(device), capacity);
+Napi::Value DeviceHandle::open(Napi::Value mailbox, std::unique_ptr<runtime::Device> device) {
+  const auto slot = std::make_shared<Slot>(std::in_place, mailbox, std::move(device));
   // Hooks run last first, so the queue stops before Node closes the function that wakes the mailbox.
   mailbox.Env().AddCleanupHook([slot] { slot->reset(); });
   return share(mailbox.Env(), slot);

@@ -12,10 +12,9 @@ namespace xetile::binding {
 /// A device and its queue, which last until they are closed or their JavaScript environment ends.
 class DeviceHandle {
  public:
-  DeviceHandle(Napi::Value mailbox, std::unique_ptr<runtime::Device> opened, size_t capacity);
+  DeviceHandle(Napi::Value mailbox, std::unique_ptr<runtime::Device> opened);
 
-  /// `capacity` is all of the device's memory, or 0 if that is the host's.
-  static Napi::Value open(Napi::Value mailbox, std::unique_ptr<runtime::Device> device, size_t capacity = 0);
+  static Napi::Value open(Napi::Value mailbox, std::unique_ptr<runtime::Device> device);
   /// Throws once it has been closed.
   static DeviceHandle& from(Napi::Value value);
   static void close(Napi::Value value);

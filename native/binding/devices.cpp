@@ -51,8 +51,7 @@ Napi::Value openSimulator(const Napi::CallbackInfo& info) {
 
 Napi::Value openGpu(const Napi::CallbackInfo& info) {
   const auto index = static_cast<size_t>(toInteger(info[1]));
-  auto device = runtime::createGpuDevice(levelzero::openGpu(index));
-  return DeviceHandle::open(info[0], std::move(device), levelzero::discover().gpus[index].memoryBytes);
+  return DeviceHandle::open(info[0], runtime::createGpuDevice(levelzero::openGpu(index)));
 }
 
 Napi::Value close(const Napi::CallbackInfo& info) {

@@ -40,11 +40,11 @@ Napi::Value launch(const Napi::CallbackInfo& info) {
   auto invocation = std::make_shared<Invocation>(toInvocation(info[2]));
   if (info[3].As<Napi::Boolean>()) invocation->kernelTime = std::make_shared<std::chrono::nanoseconds>(0);
   handle.queue.push(toJobId(info[1]), [&handle, invocation](const Cancellation& cancellation, Notice& notice) {
-    notice.isHeld = !handle.device->runIfTrusted(*invocation, cancellation);
-    if (notice.isHeld) {
-      handle.held = invocation;
-    } else {
+    if (handle.device->runIfTrusted(*invocation, cancellation)) {
       notice.kernelTime = invocation->kernelTime;
+    } else {
+      handle.held = invocation;
+      notice.hold = runtime::Hold::Admission;
     }
   });
   return info.Env().Undefined();

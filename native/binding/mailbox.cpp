@@ -40,11 +40,12 @@ Mailbox& toMailbox(Napi::Value value) { return *Handle<std::shared_ptr<Mailbox>>
 
 /// Most jobs have nothing to say but that they are done, and for those the id stands alone.
 Napi::Value toJs(Napi::Env env, const runtime::Notice& notice) {
+  using runtime::Hold;
   const auto job = Napi::Number::New(env, static_cast<double>(notice.job));
-  if (!notice.isHeld && !notice.failure && !notice.kernelTime && !notice.paths) return job;
+  if (notice.hold == Hold::None && !notice.failure && !notice.kernelTime && !notice.paths) return job;
   auto result = Napi::Object::New(env);
   result.Set("job", job);
-  result.Set("isHeld", notice.isHeld);
+  if (notice.hold != Hold::None) result.Set("heldFor", notice.hold == Hold::Memory ? "memory" : "admission");
   if (notice.failure) {
     result.Set("failure", binding::toJs(env, *notice.failure).Value());
     return result;

@@ -18,6 +18,11 @@ Napi::Value release(const Napi::CallbackInfo& info) {
   return info.Env().Undefined();
 }
 
+Napi::Value collectGarbage(const Napi::CallbackInfo& info) {
+  DeviceHandle::from(info[0]).allocations->collectGarbage();
+  return info.Env().Undefined();
+}
+
 /// Runs on the calling thread, so that no other ever reads a JavaScript buffer.
 Napi::Value fill(const Napi::CallbackInfo& info) {
   const View destination = toView(info[0]);
@@ -40,10 +45,12 @@ Napi::Value enqueueTransfer(const Napi::CallbackInfo& info, const View& source, 
   if (source.layout().shape != destination.layout().shape)
     fail(code::kShapeMismatch, "A copy needs tensors of one shape.");
   DeviceHandle& handle = DeviceHandle::from(info[0]);
-  handle.queue.push(toJobId(info[1]), [source, destination, executor = handle.device->executor()](
-                                          const Cancellation& cancellation, runtime::Notice& /*notice*/) {
+  const auto task = [source, destination, executor = handle.device->executor()](const Cancellation& cancellation,
+                                                                                runtime::Notice& /*notice*/) {
     runtime::transfer(source, destination, executor, cancellation);
-  });
+  };
+  // A copy within one tensor may have overwritten part of its source before it failed.
+  handle.queue.push(toJobId(info[1]), task, source.memory() != destination.memory());
   return info.Env().Undefined();
 }
 
@@ -60,6 +67,7 @@ Napi::Value read(const Napi::CallbackInfo& info) {
 void defineTensorFunctions(Napi::Object exports) {
   define(exports, "allocate", allocate);
   define(exports, "release", release);
+  define(exports, "collectGarbage", collectGarbage);
   define(exports, "fill", fill);
   define(exports, "zero", zero);
   define(exports, "copy", copy);

@@ -50,8 +50,8 @@ WorkQueue::~WorkQueue() {
   progress_->advanceTo(std::numeric_limits<JobId>::max());
 }
 
-void WorkQueue::push(JobId id, Task task) {
-  change([&] { jobs_.push_back({id, std::move(task), std::exchange(followed_, {})}); });
+void WorkQueue::push(JobId id, Task task, bool isRepeatable) {
+  change([&] { jobs_.push_back({id, std::move(task), std::exchange(followed_, {}), isRepeatable}); });
   lastPushed_ = id;
 }
 
@@ -118,9 +118,13 @@ void WorkQueue::perform(Job job, const Cancellation& cancellation) {
     job.task(cancellation, notice);
   } catch (...) {
     notice.failure = currentError();
+    const bool lacksMemory = executor_ != nullptr && std::string_view(notice.failure->code) == code::kOutOfMemory;
+    if (lacksMemory && std::exchange(job.isRepeatable, false)) notice = {job.id, Hold::Memory};
   }
 
-  if (notice.isHeld) {
+  if (notice.hold != Hold::None) {
+    // Until it hears of them, the caller keeps the tensors of jobs that are done.
+    retire(kNoPatience);
     change([&] {
       running_ = nullptr;
       isHeld_ = true;

@@ -17,11 +17,19 @@ namespace xetile::runtime {
 /// The caller numbers its jobs in rising order, from 1.
 using JobId = uint64_t;
 
+/// Why a job is not done yet. It and all after it wait for `resume`, when it runs again.
+enum class Hold : uint8_t {
+  None,
+  /// It is a launch that the device is not trusted with.
+  Admission,
+  /// The executor's memory is full, and some of that may be garbage.
+  Memory,
+};
+
 /// What a queue says of a job.
 struct Notice {
   JobId job = 0;
-  /// The job is not done: it and all after it wait for `resume`, when it runs again.
-  bool isHeld = false;
+  Hold hold = Hold::None;
   std::optional<Error> failure = std::nullopt;
   std::shared_ptr<std::chrono::nanoseconds> kernelTime = nullptr;
   std::optional<Paths> paths = std::nullopt;
@@ -55,7 +63,8 @@ class WorkQueue {
   ~WorkQueue();
 
   // One thread calls these.
-  void push(JobId id, Task task);
+  /// A task that can be repeated after a failure is held, once, if the executor runs out of memory.
+  void push(JobId id, Task task, bool isRepeatable = true);
   /// For work that decides what becomes of a held job. It goes before all that waits.
   void pushAhead(JobId id, Task task);
   /// The next job that is pushed waits until `other` has done what it has now. A job waits only for older ones, so no
@@ -74,6 +83,7 @@ class WorkQueue {
     JobId id;
     Task task;
     std::vector<Milestone> after = {};
+    bool isRepeatable = false;
     bool isAhead = false;
     bool isCancelled = false;
   };

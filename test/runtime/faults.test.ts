@@ -71,6 +71,20 @@ describeWithDrivers('on the stand-in driver', () => {
     expect(seen).toEqual({ failure, kept: [1, 2, 3], later: [0, 0] });
   });
 
+  test('tensors that nothing refers to make room when the memory is full', () => {
+    // Each is far too small for V8 to collect by its own accord.
+    const [seen, ledger] = onStandIn('bmg', { memoryBytes: 16 * MB }, async ({ tensor, zeros }) => {
+      const kept = tensor([1, 2, 3]);
+      const held = Array.from({ length: 3 }, () => zeros([2 ** 20]));
+      await held[2]!.ready();
+      held.length = 0;
+      for (let n = 0; n < 8; n++) await zeros([2 ** 20]).ready();
+      return [...(await kept.data())];
+    });
+    expect(seen).toEqual([1, 2, 3]);
+    expect(ledger.mostDeviceBytes).toBeGreaterThan(12 * MB);
+  });
+
   test('an aborted launch that never ends rejects at once, and does not keep the process alive', () => {
     const options = { hangsAtLaunch: 1, env: { ...WITHOUT_SELF_TEST, XETILE_GPU_TIMEOUT: '0' } };
     const [seen] = onStandIn('bmg', options, async ({ kernel, zeros }) => {
