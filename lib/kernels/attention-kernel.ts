@@ -7,6 +7,7 @@ import type { Kernel } from '../runtime/kernel';
 import type { AttentionTiling } from './attention-tiling';
 import { convert } from './convert';
 import { type FloatDType, matrices } from './operands';
+import { combineSubgroups } from './partial-results';
 import type { Orientation } from './product-loop';
 
 /** All that tells one attention kernel from another. Lengths are not among it. */
@@ -38,9 +39,18 @@ function lowerTriangle(x: KernelBuilder, shape: Pair, reach: Scalar<'index'>): V
   return x.cmpi('sle', x.broadcast(columns, shape), x.broadcast(count([shape[0], 1]), shape));
 }
 
+/** The state of all the keys, from those of the subgroups that took turns at them. */
+function joinStates(x: KernelBuilder, subgroups: number, [greatest, total, ...sums]: State): State {
+  const raised = combineSubgroups(x, subgroups, x.maxnumf<Floats>, greatest);
+  const fading = x.exp2(x.subf(greatest, raised));
+  const join = (own: Floats): Floats =>
+    combineSubgroups(x, subgroups, x.addf<Floats>, x.mulf(own, x.broadcast(fading, own.shape)));
+  return [raised, join(total), ...sums.map(join)];
+}
+
 /** The grid counts blocks of queries, heads and batches. `scale` includes log₂ e, since `exp2` is the cheaper op. */
 export function buildAttention(variant: AttentionVariant): Kernel {
-  const { dtype, weightType, queries, keys, depth, subgroups, causal } = variant;
+  const { dtype, weightType, queries, keys, depth, subgroups, subgroupsAlongKeys: parts, causal } = variant;
   const starts = Array.from({ length: variant.pieces }, (_, piece) => piece * depth);
   const parameters = {
     q: matrices(dtype, 2, variant.q),
@@ -51,7 +61,10 @@ export function buildAttention(variant: AttentionVariant): Kernel {
   } as const;
 
   return kernel('attention', parameters, (x, { q, k, v, out, scale }) => {
-    const [batch, head, row] = [x.blockId('z'), x.blockId('y'), x.muli(x.globalId('x'), queries)];
+    const [batch, head] = [x.blockId('z'), x.blockId('y')];
+    // A workgroup's subgroups take either different queries, or the same queries and turns at the blocks of keys.
+    const row = x.muli(parts > 1 ? x.blockId('x') : x.globalId('x'), queries);
+    const part = parts > 1 ? x.subgroupId() : 0;
     const keyHead = x.divui(head, x.divui(x.dim(q, 1), x.dim(k, 1)));
     const [queryCount, keyCount] = [x.dim(q, 2), x.dim(k, 2)];
     const rowsOf = (source: typeof k, key: Index, count: number, start: number): Vector<FloatDType, Pair> =>
@@ -83,10 +96,10 @@ export function buildAttention(variant: AttentionVariant): Kernel {
       ];
     }
 
-    /** Each subgroup asks for its share of a block. */
+    /** Each of the subgroups that will read a block asks for its share. */
     function prefetch(key: Index): void {
       const share = Math.ceil(keys / subgroups);
-      const corner = [batch, keyHead, x.addi(key, x.muli(x.subgroupId(), share)), 0];
+      const corner = [batch, keyHead, x.addi(key, x.muli(subgroups > 1 ? x.subgroupId() : 0, share)), 0];
       for (const source of [k, v]) x.prefetchTile(x.initTile(source, corner, [share, starts.length * depth]));
     }
 
@@ -115,8 +128,8 @@ export function buildAttention(variant: AttentionVariant): Kernel {
       x.constant(0, 'f32', [queries, 1]),
       ...starts.map(() => x.constant(0, 'f32', [queries, depth])),
     ];
-    let state = x.for(0, blocksEnd, keys, start, (key, sofar) => {
-      if (variant.prefetches) prefetch(x.addi(key, keys));
+    let state = x.for(x.muli(part, keys), blocksEnd, parts * keys, start, (key, sofar) => {
+      if (variant.prefetches) prefetch(x.addi(key, parts * keys));
       return attend(sofar, key, keys, (scores) => {
         const masked = (): [Floats] => [x.select(seen(key, keys), scores, -Infinity)];
         return x.if(x.cmpi('slt', key, firstMasked), () => [scores], masked)[0];
@@ -124,19 +137,29 @@ export function buildAttention(variant: AttentionVariant): Kernel {
     });
     if (causal) {
       // If there is such a value, the rest of the keys go one at a time, and only to the queries that see them.
-      state = x.for(blocksEnd, end, 1, state, (key, sofar) => {
+      state = x.for(x.addi(blocksEnd, part), end, parts, state, (key, sofar) => {
         const sees = seen(key, 1);
         const keep = (next: Floats, n: number): Floats => x.select(x.broadcast(sees, next.shape), next, at(sofar, n));
         return attend(sofar, key, 1).map(keep) as readonly Floats[] as State;
       });
     }
 
-    // The greatest weight is 1, so the total is less only for a query that gives no key any weight. That one gets zeros.
-    const [, total, ...sums] = state;
-    const share = x.broadcast(x.divf(1, x.maxnumf(total, 1)), [queries, depth]);
-    for (const [piece, column] of starts.entries()) {
-      const values = convert(x, x.mulf(at(sums, piece), share), dtype);
-      x.storeTile(values, x.initTile(out, [batch, head, row, column], [queries, depth]));
+    function store([, total, ...sums]: State): void {
+      // The greatest weight is 1, so the total is less only for a query that gives no key any weight. That one gets zeros.
+      const share = x.broadcast(x.divf(1, x.maxnumf(total, 1)), [queries, depth]);
+      for (const [piece, column] of starts.entries()) {
+        const values = convert(x, x.mulf(at(sums, piece), share), dtype);
+        x.storeTile(values, x.initTile(out, [batch, head, row, column], [queries, depth]));
+      }
     }
+
+    if (parts === 1) {
+      store(state);
+      return;
+    }
+    const joined = joinStates(x, parts, state);
+    x.if(x.cmpi('eq', part, 0), () => {
+      store(joined);
+    });
   });
 }

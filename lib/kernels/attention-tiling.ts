@@ -1,8 +1,9 @@
 // How attention is cut into blocks for each kind of device.
 import { byteSize } from '../ir/elements';
+import { XeTileError } from '../ir/error';
 import { threadCount } from '../runtime/threads';
 import type { Target } from '../target/targets';
-import { coarsely, type ConfigKeys, powerOfTwoFor, roundUp } from './config';
+import { coarsely, type ConfigKeys, partsFor, powerOfTwoFor, roundUp } from './config';
 import type { FloatDType } from './operands';
 
 export interface AttentionTiling {
@@ -12,8 +13,10 @@ export interface AttentionTiling {
   readonly keys: number;
   /** How much of the head size one product covers. */
   readonly depth: number;
-  /** In each workgroup. They share nothing but the cache. */
+  /** In each workgroup, each with queries of its own. They share nothing but the cache. */
   readonly subgroups: number;
+  /** Instead, this many subgroups take the same queries and split the keys. */
+  readonly subgroupsAlongKeys: number;
 }
 
 export const ATTENTION_CONFIG_KEYS: ConfigKeys<AttentionTiling> = {
@@ -21,6 +24,7 @@ export const ATTENTION_CONFIG_KEYS: ConfigKeys<AttentionTiling> = {
   keys: 'count',
   depth: 'count',
   subgroups: 'count',
+  subgroupsAlongKeys: 'count',
 };
 
 export interface AttentionProblem {
@@ -49,22 +53,45 @@ function cpuTiling({ queries, keys, headSize, heads, causal }: AttentionProblem)
     keys: powerOfTwoFor(keys, CPU_VECTOR, MOST_CPU_KEYS[areFew ? 'fewQueries' : 'manyQueries']),
     depth: roundUp(Math.max(headSize, 1), CPU_VECTOR),
     subgroups: 1,
+    subgroupsAlongKeys: 1,
   };
 }
 
 const MOST_GPU_QUERIES = 16;
 const MOST_SUBGROUPS = 16;
+const FEW_SUBGROUPS = 512;
+const LEAST_KEYS_OF_A_PART = 128;
 
 /** The sums take up to a quarter of a subgroup's registers. */
-function gpuTiling({ queries, headSize, dtype }: AttentionProblem, target: Target): AttentionTiling {
+function gpuTiling({ queries, keys, headSize, heads, dtype }: AttentionProblem, target: Target): AttentionTiling {
   const { subgroupSize } = target;
   const usesDpas = target.hasDpas && dtype !== 'f32';
   const depth = usesDpas && target.hasBlockIo ? 32 : usesDpas ? 16 : subgroupSize;
   const registerBytes = target.registerBytes * (target.hasLargeRegisterFile ? 256 : 128);
   const fitting = registerBytes / 4 / byteSize('f32') / powerOfTwoFor(headSize, depth, Infinity);
   const height = powerOfTwoFor(queries, 1, Math.min(fitting, MOST_GPU_QUERIES, subgroupSize));
-  return { queries: height, keys: depth, depth, subgroups: powerOfTwoFor(queries / height, 1, MOST_SUBGROUPS) };
+
+  // A few queries, as of one token, would leave most of the GPU idle.
+  const areFew = heads * Math.ceil(queries / height) <= FEW_SUBGROUPS && queries <= MOST_GPU_QUERIES;
+  const stateBytes = height * (roundUp(headSize, depth) + 2) * byteSize('f32');
+  const parts = areFew
+    ? partsFor(Math.min(keys / LEAST_KEYS_OF_A_PART, target.slmBytes / stateBytes), MOST_SUBGROUPS)
+    : 1;
+  const subgroups = parts > 1 ? 1 : powerOfTwoFor(queries / height, 1, MOST_SUBGROUPS);
+  return { queries: height, keys: depth, depth, subgroups, subgroupsAlongKeys: parts };
 }
 
-export const attentionTiling = (problem: AttentionProblem, target: Target | undefined): AttentionTiling =>
-  target ? gpuTiling(problem, target) : cpuTiling(problem);
+export function attentionTiling(
+  problem: AttentionProblem,
+  target: Target | undefined,
+  overrides: Partial<AttentionTiling>,
+): AttentionTiling {
+  const { subgroups = 1, subgroupsAlongKeys = 1 } = overrides;
+  if (subgroups > 1 && subgroupsAlongKeys > 1) {
+    const reason =
+      'Subgroups split either the queries or the keys, so a config may have subgroups or subgroupsAlongKeys';
+    throw new XeTileError('INVALID_ARGUMENT', `${reason} above 1, but not both.`);
+  }
+  const usual = target ? gpuTiling(problem, target) : cpuTiling(problem);
+  return { ...usual, ...(subgroups * subgroupsAlongKeys > 1 && { subgroups, subgroupsAlongKeys }), ...overrides };
+}

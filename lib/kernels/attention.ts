@@ -74,7 +74,7 @@ export function planAttention(q: Tensor, k: Tensor, v: Tensor, options: Attentio
   const [batch, heads, queries] = query.shape as Axes;
   const target = device.record;
   const problem: AttentionProblem = { queries, keys, headSize, heads: batch * heads, causal, dtype };
-  const config = { ...attentionTiling(problem, target), ...overrides };
+  const config = attentionTiling(problem, target, overrides);
   const kernel = attentionKernel({
     ...config,
     dtype,
@@ -86,8 +86,8 @@ export function planAttention(q: Tensor, k: Tensor, v: Tensor, options: Attentio
     k: orientationOf(k),
     v: orientationOf(v),
   });
-  const { subgroups } = config;
-  const grid = [headSize > 0 ? Math.ceil(queries / config.queries / subgroups) : 0, heads, batch];
+  const subgroups = config.subgroups * config.subgroupsAlongKeys;
+  const grid = [headSize > 0 ? Math.ceil(queries / (config.queries * config.subgroups)) : 0, heads, batch];
   return { config, result, launches: [{ kernel, grid, subgroups, args: [query, k, v, out, scale * Math.LOG2E] }] };
 }
 

@@ -10,6 +10,10 @@ export const roundUp = (size: number, unit: number): number => Math.ceil(size / 
 export const powerOfTwoFor = (size: number, least: number, most: number): number =>
   Math.min(Math.max(2 ** Math.ceil(Math.log2(size)), least), most);
 
+/** The greatest power of two that is `size` or less, from 1 to `most`. */
+export const partsFor = (size: number, most: number): number =>
+  Math.min(Math.max(2 ** Math.floor(Math.log2(size)), 1), most);
+
 /** Rounds up to one of `steps` sizes between each power of two and the next, so that few kernels serve all sizes. */
 export const coarsely = (size: number, unit: number, steps: number): number =>
   roundUp(Math.max(size, 1), Math.max(powerOfTwoFor(size, 1, Infinity) / (2 * steps), unit));

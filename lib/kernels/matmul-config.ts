@@ -3,7 +3,7 @@ import { invalidArgument, XeTileError } from '../ir/error';
 import type { Pair } from '../ir/types';
 import { threadCount } from '../runtime/threads';
 import type { Target } from '../target/targets';
-import { checkDivides, type ConfigKeys, powerOfTwoFor } from './config';
+import { checkDivides, type ConfigKeys, partsFor } from './config';
 import { gpuTiling } from './gpu-tiling';
 import { cpuTiling, type Problem } from './matmul-tiling';
 import { sumsMapOf, type Tiling } from './product-loop';
@@ -45,9 +45,6 @@ export const configOf = ({ tiling: { tile, depth, sgLayout }, ...rest }: MatmulS
 
 const tileCount = ({ m, n, batches }: Problem, [rows, columns]: Pair): number =>
   Math.ceil(m / rows) * Math.ceil(n / columns) * batches;
-
-/** The greatest power of two that is `size` or less, from 1 to `most`. */
-const partsFor = (size: number, most: number): number => powerOfTwoFor(Math.floor(size + 1) / 2, 1, most);
 
 /** A workgroup's part of K is at least this long, to be worth a second launch. */
 const LEAST_WORKGROUP_PART = 2048;

@@ -8,6 +8,7 @@ import type { MatmulSchedule } from './matmul-config';
 import { type Ending, endingParameters, finish } from './matmul-ending';
 import type { Problem } from './matmul-tiling';
 import { batchPosition, matrices } from './operands';
+import { combineParts, combineSubgroups } from './partial-results';
 import { type Orientation, productLoop, sumsMapOf } from './product-loop';
 
 /** All that tells one matmul kernel from another. Sizes are not among it. */
@@ -34,21 +35,8 @@ function tilePosition(x: KernelBuilder, band: number): [Index, Index] {
   return [x.addi(top, x.remui(withinBand, height)), x.divui(withinBand, height)];
 }
 
-/** Adds up `count` partial sums, always in the same order. */
-function addUp(x: KernelBuilder, count: Index, part: (n: Index) => Sums): Sums {
-  const first = part(0);
-  const add = (first.dtype === 'f32' ? x.addf : x.addi) as (lhs: Sums, rhs: Sums) => Sums;
-  return x.for(1, count, 1, [first], (n, [sofar]) => [add(sofar, part(n))])[0];
-}
-
-/** The total of the sums that each subgroup holds for itself. */
-function addUpSubgroups(x: KernelBuilder, own: Sums, subgroups: number): Sums {
-  const [rows, columns] = own.shape;
-  const shared = x.alloc(own.dtype, [subgroups * rows, columns]);
-  x.storeTile(own, x.initTile(shared, [x.muli(x.subgroupId(), rows), 0], own.shape));
-  x.barrier();
-  return addUp(x, subgroups, (n) => x.loadTile(x.initTile(shared, [x.muli(n, rows), 0], own.shape)));
-}
+const adder = (x: KernelBuilder, dtype: 'f32' | 'i32'): ((lhs: Sums, rhs: Sums) => Sums) =>
+  (dtype === 'f32' ? x.addf : x.addi) as (lhs: Sums, rhs: Sums) => Sums;
 
 /** `c = a · b`. Where workgroups split K, the first batch axis counts the parts, and `c` holds partial sums. */
 export function buildMatmul(variant: MatmulVariant): Kernel {
@@ -86,7 +74,7 @@ export function buildMatmul(variant: MatmulVariant): Kernel {
     }
     const rowsOfEach = tile[0] % subgroupsAlongK === 0 ? tile[0] / subgroupsAlongK : tile[0];
     const wgMap = { sgLayout: [subgroupsAlongK, 1], sgData: [rowsOfEach, tile[1]] } as const;
-    finish(x, ending, rest, addUpSubgroups(x, sums, subgroupsAlongK), { corner, wgMap });
+    finish(x, ending, rest, combineSubgroups(x, subgroupsAlongK, adder(x, sums.dtype), sums), { corner, wgMap });
   });
 }
 
@@ -106,7 +94,9 @@ export function buildTotal({ dtype, batchAxes, ending }: TotalVariant): Kernel {
   return kernel('matmul_total', parameters, (x, { parts, ...rest }) => {
     const batch = batchPosition(x, (rest as Record<'c', MemRef>).c);
     const corner = [...batch, x.muli(x.blockId('y'), TOTAL_TILE[0]), x.muli(x.blockId('x'), TOTAL_TILE[1])];
-    const sums = addUp(x, x.dim(parts, 0), (n) => x.loadTile(x.initTile(parts, [n, ...corner], TOTAL_TILE)));
+    const sums = combineParts(x, x.dim(parts, 0), adder(x, dtype), (n) =>
+      x.loadTile(x.initTile(parts, [n, ...corner], TOTAL_TILE)),
+    );
     finish(x, ending, rest, sums, { corner, wgMap: undefined });
   });
 }

@@ -1,4 +1,5 @@
 import { attention, type AttentionOptions, type DType, getDevice, zeros } from '../../lib';
+import { planAttention } from '../../lib/kernels/attention';
 import { expectWithin, type Float, FLOATS, reals, referenceAttention } from '../support/bounded';
 import { type Dense, dense, download, expectTensor, upload } from '../support/dense';
 import { DEVICES } from '../support/devices';
@@ -132,6 +133,45 @@ describe.each(DEVICES)('attention on %s', (device) => {
     await expectTensor(attention(upload(given[0], device), k!, v!), await download(attend(given, {})));
   });
 
+  describe.each([false, true])('with the keys split among subgroups, and causal %s', (causal) => {
+    const config = { queries: 4, keys: 16, subgroupsAlongKeys: 3 };
+
+    test('lengths that leave some subgroups, or some queries, no key', async () => {
+      for (const [queries, keys] of [
+        [6, 101],
+        [6, 17],
+        [9, 3],
+        [2, 0],
+      ]) {
+        await expectAttention(inputs('f16', { queries, keys }), { causal, config });
+      }
+    });
+
+    test('values that are not finite', () => {
+      const [q, k, v] = inputs('f16', { queries: 6, keys: 50 }, [1, 1, 1]);
+      setAt(v, 20, 0, Infinity);
+      setAt(v, 47, 1, NaN);
+      return expectAttention([q, k, v], { causal, config });
+    });
+  });
+
+  test("a token's keys are split on a GPU, as far as shared local memory allows", async () => {
+    const given = inputs('bf16', { heads: 8, keyHeads: 1, queries: 1, keys: 300, dim: 64 });
+    await expectAttention(given);
+    const partsFor = (dim: number) => {
+      const [q, k] = [
+        [1, 16, 1, dim],
+        [1, 1, 8192, dim],
+      ].map((shape) => zeros(shape, { dtype: 'f16', device }));
+      const { config, launches } = planAttention(q!, k!, k!);
+      const { kernel, subgroups } = launches[0]!;
+      const { target } = getDevice(device);
+      if (target) kernel.compile(target, { subgroups });
+      return config.subgroupsAlongKeys;
+    };
+    for (const dim of [64, 256]) expect(partsFor(dim) > 1).toBe(device !== 'cpu');
+  });
+
   test('a config of blocks that divide nothing', () =>
     expectAttention(inputs('f16', { keys: 23, dim: 10 }), {
       causal: true,
@@ -168,6 +208,8 @@ describe('attention refuses', () => {
     expectError(() => attention(x, x, x, { mask: x } as never), 'INVALID_ARGUMENT', "no option 'mask'");
     expectError(() => attention(x, x, x, { causal: 1 as never }), 'INVALID_ARGUMENT', 'causal', 'got 1');
     expectError(() => attention(x, x, x, { config: { keys: 0 } }), 'INVALID_ARGUMENT', 'config.keys');
+    const both = { subgroups: 2, subgroupsAlongKeys: 2 };
+    expectError(() => attention(x, x, x, { config: both }), 'INVALID_ARGUMENT', 'not both');
     for (const scale of [NaN, Infinity, '1', null]) {
       expectError(() => attention(x, x, x, { scale: scale as never }), 'INVALID_ARGUMENT', 'the scale');
     }

@@ -56,8 +56,10 @@ function matmulConfigs(usual: MatmulConfig, isCpu: boolean): Partial<MatmulConfi
 
 const rowConfigs = (usual: RowTiling): RowTiling[] => turned(usual, TILE_KNOBS);
 
-const attentionConfigs = (usual: AttentionTiling, isCpu: boolean): AttentionTiling[] =>
-  turned(usual, [['queries'], ['keys'], ['queries', 'keys'], ...(isCpu ? [] : ([['depth'], ['subgroups']] as const))]);
+function attentionConfigs(usual: AttentionTiling, isCpu: boolean): AttentionTiling[] {
+  const onGpus = turned(usual, [['depth'], [usual.subgroupsAlongKeys > 1 ? 'subgroupsAlongKeys' : 'subgroups']]);
+  return [...turned(usual, [['queries'], ['keys'], ['queries', 'keys']]), ...(isCpu ? [] : onGpus)];
+}
 
 interface Tunable {
   readonly plan: (...args: never[]) => Plan<unknown>;
