@@ -38,7 +38,7 @@ const OP_FAMILIES = [tileOps, computeOps, elementwiseOps, controlOps, gpuOps, me
 
 /** An epilogue is traced at every call, and V8 is far slower to spread this many keys into an ordinary object. */
 const builderFor = (trace: Trace): KernelBuilder =>
-  Object.assign(Object.create(null), ...OP_FAMILIES.map((family) => family(trace))) as KernelBuilder;
+  Object.assign(Object.create(null) as object, ...OP_FAMILIES.map((family) => family(trace))) as KernelBuilder;
 
 /** An optional key stays optional, for a kernel that has some parameters in only some of its variants. */
 type TracedParameter<P> = P extends MemRefParameter

@@ -44,7 +44,7 @@ export class Rehearsal {
       this.candidate.launches.map(({ kernel, args, ...options }) =>
         kernel.time(
           { ...options, signal },
-          ...args.map((given) => (given instanceof Tensor ? this.#standIn(given as Tensor) : given)),
+          ...args.map((given) => (given instanceof Tensor ? this.#standIn(given) : given)),
         ),
       ),
     );
