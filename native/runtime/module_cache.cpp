@@ -18,6 +18,12 @@ spirv::Dispatch Module::dispatchFor(const Launch& launch) const {
   return spirv::dispatchOf(kernel->program, launch, specialization, targetOf(*kernel).subgroupSize);
 }
 
+Error Module::withOp(Error error) const {
+  const auto after = opsByWord.upper_bound(error.word.value_or(0));
+  if (after != opsByWord.begin()) error.op = std::prev(after)->second;
+  return error;
+}
+
 const Module& ModuleCache::moduleFor(const Invocation& invocation) {
   const std::shared_ptr<Kernel>& kernel = invocation.kernel;
   const Target& target = targetOf(*kernel);
@@ -36,7 +42,7 @@ const Module& ModuleCache::moduleFor(const Invocation& invocation) {
     module.loaded = executor_.load(compiled.binary);
   } catch (const Error& error) {
     if (std::string_view(error.code) != code::kBuildFailed) throw;
-    module.refusal = error;
+    module.refusal = module.withOp(error);
   }
   if (modules_.size() == kMostModules) modules_.pop_back();
   return modules_.emplace_front(std::move(module));

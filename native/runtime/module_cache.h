@@ -19,6 +19,8 @@ struct Module {
   std::optional<Error> refusal;
 
   spirv::Dispatch dispatchFor(const Launch& launch) const;
+  /// The error, with the op that its instruction came from if it names one.
+  Error withOp(Error error) const;
 };
 
 /// The modules that an executor has built most recently. A kernel stands for its program and its target.

@@ -41,10 +41,8 @@ class SimulatedDevice final : public SpirvDevice {
   void submit(const Module& module, const Invocation& invocation, const Cancellation& cancellation) override {
     try {
       runByHostClock(invocation, [&] { module.loaded->run(module.dispatchFor(invocation.launch), cancellation); });
-    } catch (Error& error) {
-      const auto after = module.opsByWord.upper_bound(error.word.value_or(0));
-      if (after != module.opsByWord.begin()) error.op = std::prev(after)->second;
-      throw;
+    } catch (const Error& error) {
+      throw module.withOp(error);
     }
   }
 };
