@@ -3,6 +3,7 @@ add_library(xetile_sim STATIC
   built_ins.cpp
   capabilities.cpp
   decoder.cpp
+  lane_order.cpp
   load.cpp
   races.cpp
   simulator.cpp

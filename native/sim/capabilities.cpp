@@ -19,7 +19,7 @@ constexpr const char* kAtomicMinMax = "SPV_EXT_shader_atomic_float_min_max";
 bool hasF64(const Target& target) { return target.hasF64; }
 bool hasBlockIo(const Target& target) { return target.hasBlockIo; }
 bool hasDpas(const Target& target) { return target.hasDpas; }
-bool hasTf32(const Target& target) { return target.subgroupSize == 16; }
+bool hasTf32(const Target& target) { return target.hasDpas && target.subgroupSize == 16; }
 
 constexpr CapabilityRules kCapabilities[] = {
     {Addresses, "Addresses"},
@@ -51,6 +51,12 @@ constexpr CapabilityRules kCapabilities[] = {
 };
 
 }  // namespace
+
+void CapabilityRules::expectOn(const Target& target) const {
+  if ((extension != nullptr && !target.hasExtensions) || (isOfferedBy != nullptr && !isOfferedBy(target))) {
+    reject("the target ", target.name, " lacks the capability ", name);
+  }
+}
 
 const CapabilityRules& describe(spv::Capability capability) {
   const auto* found = std::ranges::find(kCapabilities, capability, &CapabilityRules::capability);

@@ -17,6 +17,9 @@ struct CapabilityRules {
   bool (*isOfferedBy)(const Target&) = nullptr;
   std::optional<spv::Capability> implies = std::nullopt;
   uint32_t sinceMinorVersion = 0;
+
+  /// Rejects the module if the target lacks the capability.
+  void expectOn(const Target& target) const;
 };
 
 /// Throws UNSUPPORTED for a capability that the simulator does not know.

@@ -141,8 +141,10 @@ uint64_t Decoder::constant(std::optional<uint32_t> bits) {
 }
 
 void Decoder::require(spv::Capability capability) const {
+  const CapabilityRules& rules = describe(capability);
+  rules.expectOn(target);
   if (preamble.capabilities.contains(capability)) return;
-  reject("it needs the capability ", describe(capability).name, ", which the module does not declare");
+  reject("it needs the capability ", rules.name, ", which the module does not declare");
 }
 
 void Decoder::requireFixedSubgroupSize() const {

@@ -39,8 +39,9 @@ inline uint32_t roundToBfloat(float value) {
 
 inline constexpr uint32_t kBitsBeyondTf32 = 0x1FFF;
 
-/// Rounds to nearest even, and leaves the result in the layout of an f32.
+/// Rounds to nearest even, and leaves the result in the layout of an f32. As in Intel's vISA, a subnormal becomes 0.
 inline uint32_t roundToTf32(uint32_t bits) {
+  if ((bits & 0x7F800000) == 0) return bits & 0x80000000;
   const bool isNan = std::isnan(std::bit_cast<float>(bits));
   return (isNan ? bits | 0x400000 : bits + 0xFFF + (bits >> 13 & 1)) & ~kBitsBeyondTf32;
 }

@@ -14,6 +14,8 @@ namespace {
 using Extent = std::array<uint32_t, 3>;
 
 constexpr uint32_t kMaxGroupSizeWithLargeRegisterFile = 512;
+/// A larger buffer comes fresh from the system, and costs nothing until it is touched.
+constexpr size_t kMostPoisonedBytes = size_t{1} << 26;
 
 std::string show(const Extent& extent) { return concat(extent[0], " x ", extent[1], " x ", extent[2]); }
 
@@ -97,7 +99,7 @@ class Simulator final : public spirv::Executor {
   std::shared_ptr<Memory> allocate(size_t size) override {
     std::shared_ptr<Memory> memory = allocateHostMemory(size);
     // Recycled memory may hold the right answer of an earlier run. These bytes are a NaN in every float type.
-    std::fill_n(memory->address(), std::max(size, kMemoryAlignment), std::byte{0xFF});
+    std::fill_n(memory->address(), std::clamp(size, kMemoryAlignment, kMostPoisonedBytes), std::byte{0xFF});
     return memory;
   }
 

@@ -51,6 +51,7 @@ void Subgroup::start(const std::array<uint32_t, 3>& workgroup, uint32_t index) {
   nextStep_ = 0;
   undefined_ = undefinedAtStart_;
   memory_.forgetVariables();
+  laneOrder_.forget();
   writeBuiltIns();
 }
 

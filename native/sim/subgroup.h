@@ -6,6 +6,7 @@
 
 #include "sim/address_space.h"
 #include "sim/kernel.h"
+#include "sim/lane_order.h"
 #include "spirv/executor.h"
 
 namespace xetile::sim {
@@ -79,6 +80,7 @@ class Subgroup {
 
   SharedMemory& slm() { return slm_; }
   AddressSpace& memory() { return memory_; }
+  LaneOrder& laneOrder() { return laneOrder_; }
   /// The bytes that each active lane reaches through its own pointer.
   std::array<Bytes, kMaxLanes> locate(const Value& pointer, const Access& access);
 
@@ -115,6 +117,7 @@ class Subgroup {
   std::vector<LaneMask> undefinedAtStart_;
   std::vector<std::pair<Row, LaneMask>> savedRows_;
   AddressSpace memory_;
+  LaneOrder laneOrder_;
 };
 
 }  // namespace xetile::sim

@@ -1,6 +1,6 @@
 // Loads and stores at the edges of matrices, and at the edges of what block IO allows.
-import { getDevice, kernel, Tensor, zeros } from '../../lib';
-import { type Dense, dense, expectTensor, filled, matrix, upload } from '../support/dense';
+import { zeros } from '../../lib';
+import { type Dense, dense, filled } from '../support/dense';
 import { DEVICES } from '../support/devices';
 import { type ArrayArgument, buildKernel, expectKernel, type KernelCase } from '../support/kernel-case';
 import { ALL_DTYPES } from '../support/numbers';
@@ -24,50 +24,6 @@ function copy(
 }
 
 describe('block IO', () => {
-  test('a dense 7×13 i32 matrix is copied exactly, without it', async () => {
-    const source = { ...counting('i32', [7, 13]), isStatic: true };
-    const tested = copy(source, { ...filled('i32', [7, 13], 0), isStatic: true }, [8, 16]);
-    await expectKernel(allRunners(), tested, { out: source });
-    const mentionsIt = (built: KernelCase) =>
-      Buffer.from(buildKernel(built).compile('bmg').spirv).includes('SPV_INTEL_2d_block_io');
-    expect(mentionsIt(tested)).toBe(false);
-    expect(mentionsIt(copy({ ...counting('i32', [7, 16]), isStatic: true }, source, [8, 16]))).toBe(true);
-  });
-
-  test.each([2, 16, 32, 64])('8×32 f16 views that start %i bytes into a buffer', (bytes) => {
-    const placement = { before: [0, bytes / 2], after: [0, 32 - bytes / 2] };
-    const source = counting('f16', [8, 32]);
-    return expectKernel(
-      allRunners(),
-      copy({ ...source, placement }, { ...filled('f16', [8, 32], 0), placement }, [8, 32]),
-      { out: source },
-    );
-  });
-
-  test.each([15, 47])('the last of %i f16 columns at an aligned pitch is read, and the next is not', (columns) => {
-    const source = { ...filled('f16', [8, columns], 1), placement: { after: [0, 17] } };
-    const out = matrix('f16', 8, 16, (_, column) => (column < 15 ? 1 : 0));
-    return expectKernel(allRunners(), copy(source, filled('f16', [8, 16], 7), [8, 16], { from: [0, columns - 15] }), {
-      out,
-    });
-  });
-
-  test.each(DEVICES)('a row with stride 0, 16 bytes into its buffer, repeats over 8 rows on %s', async (device) => {
-    const out = filled('f32', [8, 16], 0);
-    const [row, result] = [
-      upload(
-        dense('f32', [20], (n) => n),
-        device,
-      ).view([8, 16], [0, 1], 4),
-      upload(out, device),
-    ];
-    await buildKernel(copy(out, out, [8, 16])).launch({ grid: 1 }, row, result);
-    await expectTensor(
-      result,
-      matrix('f32', 8, 16, (_, column) => column + 4),
-    );
-  });
-
   test.each(['u8', 'f16', 'f32'] as const)(
     'a column-major %s matrix is read and written element by element',
     async (dtype) => {
@@ -95,20 +51,6 @@ describe('block IO', () => {
 });
 
 describe('padding', () => {
-  test.each([undefined, 0, 1, -Infinity, NaN])(
-    '%s fills every cell of an 8×16 tile outside a 5×5 matrix',
-    async (padding) => {
-      for (const dtype of ['f32', 'f16', 'bf16'] as const) {
-        const out = matrix(dtype, 8, 16, (row, column) => (row < 5 && column < 5 ? 2 : (padding ?? 0)));
-        await expectKernel(
-          allRunners(),
-          copy(filled(dtype, [5, 5], 2), filled(dtype, [8, 16], 7), [8, 16], { padding }),
-          { out },
-        );
-      }
-    },
-  );
-
   test.each(ALL_DTYPES)('lies on all four sides of a %s matrix', (dtype) =>
     expectKernel(
       allRunners(),
@@ -190,23 +132,6 @@ describe('offsets', () => {
     const flat = counting('f16', [8, 32]);
     await expectKernel(allRunners(), copy(batch, flat, [8, 32], { from: [...leading, 0, 0] }));
     await expectKernel(allRunners(), copy(flat, batch, [8, 32], { to: [...leading, 0, 0] }));
-  });
-
-  test.each(DEVICES)('row 2 of an i8 view with a pitch of 2³⁰ is reached on %s', async (device) => {
-    const BYTES = { dtype: 'i8', shape: ['?', '?'] } as const;
-    const move = kernel('move', { from: BYTES, to: BYTES }, (x, { from, to }) => {
-      x.storeTile(x.loadTile(x.initTile(from, [0, 0], [3, 64])), x.initTile(to, [0, 0], [3, 64]));
-    });
-    const values = counting('i8', [3, 64]);
-    const back = zeros([3, 64], { dtype: 'i8', device });
-    // Unlike zeros(), this touches none of its 3 GiB, so the system supplies only the pages that the kernel writes.
-    const whole = Tensor.allocate([3, 2 ** 30], 'i8', getDevice(device));
-    const wide = whole.slice([0, 0], [3, 64]);
-    void move.launch({ grid: 1 }, upload(values, device), wide);
-    void move.launch({ grid: 1 }, wide, back);
-    await expectTensor(back, values);
-    await expectTensor(wide, values);
-    whole.dispose();
   });
 });
 

@@ -84,12 +84,20 @@ describeWithXeTools('loading a module', () => {
   });
 
   test.each<[Launch, RegExp]>([
-    [{ ...PREFETCH, target: { hasBlockIo: false } }, /target test lacks the capability Subgroup2DBlockIOINTEL/],
+    [
+      { ...PREFETCH, target: { hasBlockIo: false } },
+      /^OpSubgroup2DBlockPrefetchINTEL .* test lacks the capability Subgroup2DBlockIOINTEL/,
+    ],
     [{ ...DPAS, target: { hasDpas: false } }, /lacks the capability SubgroupMatrixMultiplyAccumulateINTEL/],
     [{ ...using('f64'), target: { hasF64: false } }, /lacks the capability Float64/],
     [{ body: '', modes: 'OpExecutionMode %main SubgroupSize 8' }, /SubgroupSize is 8, and the target test has 16/],
     [{ ...SHUFFLE, target: { hasExtensions: false } }, /lacks the capability SubgroupShuffleINTEL/],
-    [{ ...SHUFFLE, target: { hasExtensions: false }, without: /Capability SubgroupShuffle/ }, /lacks the extension/],
+    [
+      { ...SHUFFLE, target: { hasExtensions: false }, without: /= OpSubgroup/ },
+      /^OpCapability .* lacks the capability/,
+    ],
+    [{ ...SHUFFLE, target: { hasExtensions: false }, without: /SubgroupShuffle/ }, /lacks the extension/],
+    [{ ...TF32, target: { hasDpas: false } }, /lacks the capability TensorFloat32RoundingINTEL/],
     [{ ...TF32, target: { subgroupSize: 8 } }, /lacks the capability TensorFloat32RoundingINTEL/],
     [sized(1040), /1 to 1024 work-items, and has 1040 x 1 x 1/],
     [{ ...sized(528), buildFlags: '-ze-opt-large-register-file' }, /1 to 512 work-items/],

@@ -101,6 +101,7 @@ describeWithXeTools('scalar results', () => {
     [`OpSConvert, ${SATURATED}`, [i32(-300)], i8(-128)], [`OpUConvert, ${SATURATED}`, [i32(-300)], i8(255)],
     ['OpSatConvertSToU', [i32(-1)], i32(0)], ['OpSatConvertSToU', [i32(300)], i8(255)], ['OpSatConvertUToS', [i16(-1)], i16(32767)],
     ['OpRoundFToTF32INTEL', [f32(1 + 2 ** -11)], f32(1)], ['OpRoundFToTF32INTEL', [f32(1 + 3 * 2 ** -11)], f32(1 + 2 ** -9)],
+    ['OpRoundFToTF32INTEL', [f32(-(2 ** -127))], f32(-0)], ['OpRoundFToTF32INTEL', [f32(2 ** -126)], f32(2 ** -126)],
     ['OpRoundFToTF32INTEL', [singleBits(0x7f7fffff)], f32(Infinity)], ['OpRoundFToTF32INTEL', [singleBits(0x7f800001)], f32(NaN)],
   ]));
 

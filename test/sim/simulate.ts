@@ -30,7 +30,7 @@ export interface Launch extends Source {
   /** Each is a parameter of the kernel, under the same name. */
   args?: Record<string, Argument>;
   /** Passed in place of `args`, which then only declare the parameters. */
-  passed?: Argument[];
+  passed?: (Argument | 'foreign')[];
   target?: Partial<typeof TARGET>;
   entryPoint?: string;
   buildFlags?: string;
@@ -68,6 +68,7 @@ export function execute(words: Uint32Array, launch: Launch): Failure | undefined
   const passed = launch.passed ?? Object.values(launch.args ?? {});
   const fileOf = (position: number): string => join(folder, `${position}.bin`);
   const args = passed.map((argument, position) => {
+    if (argument === 'foreign') return argument;
     if ('bits' in argument) return `scalar ${argument.size} ${argument.bits}`;
     writeFileSync(fileOf(position), bytesOf(argument.data));
     return `buffer ${argument.offset ?? 0} ${fileOf(position)}`;
@@ -95,7 +96,7 @@ export function execute(words: Uint32Array, launch: Launch): Failure | undefined
   }
   if (status !== 0) throw new Error(`The runner ended with ${signal ?? status}: ${stderr}`);
   passed.forEach((argument, position) => {
-    if ('data' in argument) bytesOf(argument.data).set(readFileSync(fileOf(position)));
+    if (argument !== 'foreign' && 'data' in argument) bytesOf(argument.data).set(readFileSync(fileOf(position)));
   });
   return undefined;
 }

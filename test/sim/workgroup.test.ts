@@ -151,6 +151,34 @@ describeWithXeTools('SLM', () => {
   });
 });
 
+describeWithXeTools('global memory', () => {
+  const at = (index: string): string => `%cell${++ids} = OpPtrAccessChain %global_i32 %out ${index}`;
+  const put = (index: string, value = '%item'): string => `${at(index)}\nOpStore %cell${ids} ${value}`;
+  const get = (index: string, id = `%read${ids}`): string => `${at(index)}\n${id} = OpLoad %i32 %cell${ids}`;
+  const FENCE = barrier({ execution: SUBGROUP, memory: SUBGROUP, semantics: ACQUIRE_RELEASE | GLOBAL });
+
+  test.each([
+    ['a barrier', FENCE],
+    ['a split barrier', `${arrive({ semantics: RELEASE | GLOBAL })}\n${wait({ semantics: ACQUIRE | GLOBAL })}`],
+  ])('passes values between lanes across %s', (_, between) => {
+    const output = outputOf([put('%item'), between, get('%twin', '%value'), between]);
+    expect(output).toEqual(range(48).map((item) => item ^ 15));
+  });
+
+  test('holds a uniform value that all lanes update together', () => {
+    const launch = kernel(get('%first', '%old'), '%new = OpIAdd %i32 %old %i32_5', put('%first', '%new'));
+    run(launch);
+    expect([...launch.args.out.data]).toEqual(range(48).map((item) => (item % 16 === 0 ? 5 : 0)));
+  });
+
+  test.each<[string, string[], RegExp]>([
+    ['a read after a write', [put('%item'), get('%twin')], /^OpLoad .* lane 0 races .* offset 60: lane 15 wrote it/],
+    ['a write after a read', [get('%twin'), put('%item')], /^OpStore .* lane 0 races .* offset 0: lane 15 read it/],
+    ['two writes', [put('%item'), put('%twin')], /^OpStore .* lane 15 wrote it/],
+    ['a barrier for SLM', [put('%item'), barrier(), get('%twin')], /orders CrossWorkgroupMemory/],
+  ])('has a race between lanes with %s', (_, steps, message) => expectFault(kernel(...steps), message));
+});
+
 describeWithXeTools('a barrier', () => {
   const inSomeLanes = (step: string) => ['%is_low = OpULessThan %bool %lane %i32_3', when('%is_low', step)];
   const DIVERGED = /every lane must reach it together, and lane 3 does not/;

@@ -7,16 +7,14 @@ namespace {
 
 void decodeCapability(Decoder& decoder) {
   const CapabilityRules& rules = describe(static_cast<spv::Capability>(decoder.literal()));
-  if ((rules.extension != nullptr && !decoder.target.hasExtensions) ||
-      (rules.isOfferedBy != nullptr && !rules.isOfferedBy(decoder.target))) {
-    reject("the target ", decoder.target.name, " lacks the capability ", rules.name);
-  }
   if (decoder.preamble.minorVersion < rules.sinceMinorVersion) {
     reject(rules.name, " needs SPIR-V 1.", rules.sinceMinorVersion);
   }
   decoder.preamble.capabilities.insert(rules.capability);
   if (rules.implies) decoder.preamble.capabilities.insert(*rules.implies);
+  // An instruction that needs the capability is a better place for the error, since it has a source op.
   decoder.defer([&decoder, &rules] {
+    rules.expectOn(decoder.target);
     if (rules.extension == nullptr || decoder.preamble.extensions.contains(rules.extension)) return;
     reject(rules.name, " needs the extension ", rules.extension, ", which the module does not declare");
   });
@@ -25,9 +23,9 @@ void decodeCapability(Decoder& decoder) {
 void decodeExtension(Decoder& decoder) {
   const std::string name = decoder.string();
   if (!isKnownExtension(name)) unsupported("the extension ", name);
-  if (!decoder.target.hasExtensions) reject("the target ", decoder.target.name, " lacks the extension ", name);
   decoder.preamble.extensions.insert(name);
-  decoder.defer([&preamble = decoder.preamble, name] {
+  decoder.defer([&preamble = decoder.preamble, &target = decoder.target, name] {
+    if (!target.hasExtensions) reject("the target ", target.name, " lacks the extension ", name);
     // With either of these, a module needs a recent driver whatever version it claims.
     if (preamble.capabilities.contains(spv::Capability::Subgroup2DBlockIOINTEL) ||
         preamble.capabilities.contains(spv::Capability::SubgroupMatrixMultiplyAccumulateINTEL)) {

@@ -18,12 +18,12 @@ void decodeBarrier(Decoder& decoder) {
     reject("the execution scope must be Workgroup or Subgroup, and is ", static_cast<uint32_t>(execution));
   }
   const Ordering ordering = readSemantics(decoder, readScope(decoder));
-  const bool ordersSlm = ordering.coversSlm && ordering.acquires() && ordering.releases();
-  const bool ordersLanes = ordersSlm && ordering.reaches(spv::Scope::Subgroup);
-  const bool ordersWorkgroup = ordersSlm && ordering.reaches(spv::Scope::Workgroup);
+  const bool ordersLanes = ordering.acquires() && ordering.releases() && ordering.reaches(spv::Scope::Subgroup);
+  const bool ordersWorkgroup = ordersLanes && ordering.coversSlm && ordering.reaches(spv::Scope::Workgroup);
   decoder.emit([=](Subgroup& subgroup) {
     subgroup.requireConverged();
-    if (ordersLanes) subgroup.fenceLanes();
+    if (ordersLanes && ordering.coversSlm) subgroup.fenceLanes();
+    if (ordersLanes && ordering.coversGlobalMemory) subgroup.laneOrder().forget();
     if (execution == spv::Scope::Subgroup) return;
     subgroup.arrive(ordersWorkgroup);
     subgroup.wait(ordersWorkgroup);
@@ -36,8 +36,10 @@ void decodeHalf(Decoder& decoder) {
   if (readScope(decoder) != spv::Scope::Workgroup) reject("the execution scope must be Workgroup");
   const Ordering ordering = readSemantics(decoder, readScope(decoder));
   if (ordering.order != order) reject("the memory order must be ", order == Release ? "Release" : "Acquire");
-  decoder.emit([ordersSlm = ordering.coversSlm && ordering.reaches(spv::Scope::Workgroup)](Subgroup& subgroup) {
+  const bool ordersSlm = ordering.coversSlm && ordering.reaches(spv::Scope::Workgroup);
+  decoder.emit([=](Subgroup& subgroup) {
     subgroup.requireConverged();
+    if (order == Acquire && ordering.coversGlobalMemory) subgroup.laneOrder().forget();
     order == Release ? subgroup.arrive(ordersSlm) : subgroup.wait(ordersSlm);
   });
 }
@@ -54,7 +56,8 @@ Ordering readSemantics(Decoder& decoder, spv::Scope scope) {
   const auto semantics = static_cast<uint32_t>(decoder.constant(32));
   if ((semantics & ~(kOrders | kMemories)) != 0) unsupported("the memory semantics ", semantics);
   if (std::popcount(semantics & kOrders) > 1) reject("the memory semantics ", semantics, " name more than one order");
-  return {scope, static_cast<spv::MemorySemantics>(semantics & kOrders), (semantics & maskOf(WorkgroupMemory)) != 0};
+  return {scope, static_cast<spv::MemorySemantics>(semantics & kOrders), (semantics & maskOf(WorkgroupMemory)) != 0,
+          (semantics & maskOf(CrossWorkgroupMemory)) != 0};
 }
 
 OpFamily barrierOps() {

@@ -10,6 +10,7 @@ struct Ordering {
   /// The memory-order bit of the semantics, or None if it is relaxed.
   spv::MemorySemantics order;
   bool coversSlm;
+  bool coversGlobalMemory;
 
   bool acquires() const { return order != spv::MemorySemantics::None && order != spv::MemorySemantics::Release; }
   bool releases() const { return order != spv::MemorySemantics::None && order != spv::MemorySemantics::Acquire; }

@@ -11,7 +11,13 @@ namespace {
 using spv::StorageClass;
 
 std::array<Bytes, kMaxLanes> locate(Subgroup& subgroup, const Transfer& transfer, size_t elementBytes) {
-  if (!transfer.isBlock) return subgroup.locate(transfer.pointer, transfer.access);
+  if (!transfer.isBlock) {
+    const auto places = subgroup.locate(transfer.pointer, transfer.access);
+    if (transfer.access.storage == StorageClass::CrossWorkgroup) {
+      subgroup.laneOrder().access(subgroup.read(transfer.pointer), subgroup.active(), transfer.access);
+    }
+    return places;
+  }
   subgroup.requireFull();
   const Pointer pointer(subgroup.readUniform(transfer.pointer, "the pointer"));
   const auto [data, isDefined] = subgroup.memory().locate(pointer, transfer.access, 0);

@@ -3,8 +3,9 @@
 //   run_spirv MODULE ENTRY BUILD_FLAGS TARGET GROUP_COUNT GROUP_SIZE CANCEL_AFTER_MS ARGUMENT...
 //
 // TARGET is "NAME SUBGROUP_SIZE HAS_BLOCK_IO HAS_DPAS HAS_F64 HAS_EXTENSIONS SLM_BYTES MAX_GROUP_SIZE", and the two
-// extents are "X Y Z". An argument is "scalar SIZE BITS" or "buffer OFFSET FILE", whose file is rewritten with what the
-// kernel left there. An error is printed as three lines (code, word, message), and the exit status is then 1.
+// extents are "X Y Z". An argument is "scalar SIZE BITS", "foreign" (memory of another device) or "buffer OFFSET FILE",
+// whose file is rewritten with what the kernel left there. An error is printed as three lines (code, word, message),
+// and the exit status is then 1.
 #include <chrono>
 #include <filesystem>
 #include <fstream>
@@ -36,7 +37,13 @@ void writeFile(const std::string& path, const Memory& memory) {
 
 using Buffers = std::map<std::string, std::shared_ptr<Memory>>;
 
+struct ForeignMemory final : Memory {
+  ForeignMemory() : Memory(nullptr, 0) {}
+  bool isOnHost() const override { return false; }
+};
+
 spirv::Argument parseArgument(const std::string& text, spirv::Executor& simulator, Buffers& buffers) {
+  if (text == "foreign") return spirv::PointerArgument{std::make_shared<ForeignMemory>(), 0};
   std::string kind;
   uint32_t number = 0;
   std::string rest;
