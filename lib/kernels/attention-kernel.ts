@@ -1,13 +1,12 @@
-// Flash attention: each subgroup takes a block of queries through the keys, and never holds more than a block of scores.
+// Flash attention: a subgroup takes a block of queries through the keys, and holds one block of scores at a time.
 import { kernel, type KernelBuilder } from '../dsl/kernel';
 import type { Index, Scalar, Vector } from '../dsl/values';
-import { at } from '../ir/error';
 import type { Pair } from '../ir/types';
 import type { Kernel } from '../runtime/kernel';
 import type { AttentionTiling } from './attention-tiling';
 import { convert } from './convert';
+import { absorb, chooseRows, emptyState, joinSubgroups, type State, weightedMeans } from './online-softmax';
 import { type FloatDType, matrices } from './operands';
-import { combineSubgroups } from './partial-results';
 import type { Orientation } from './product-loop';
 
 /** All that tells one attention kernel from another. Lengths are not among it. */
@@ -26,26 +25,11 @@ export interface AttentionVariant extends AttentionTiling {
 
 type Floats = Vector<'f32', Pair>;
 
-/** For each query so far: its greatest score, the total of its weights, and its weighted values in pieces. */
-type State = readonly [greatest: Floats, total: Floats, ...sums: Floats[]];
-
-/** Finite, so that a score of -Infinity less this is no NaN. */
-const LEAST_F32 = -(2 - 2 ** -23) * 2 ** 127;
-
 /** True in row i up to column `i + reach`. */
 function lowerTriangle(x: KernelBuilder, shape: Pair, reach: Scalar<'index'>): Vector<'i1', Pair> {
   const count = (line: Pair): Vector<'i32', Pair> => x.shapeCast(x.indexCast(x.step(line[0] * line[1]), 'i32'), line);
   const columns = x.subi(count([1, shape[1]]), x.splat(x.indexCast(reach, 'i32'), [1, shape[1]]));
   return x.cmpi('sle', x.broadcast(columns, shape), x.broadcast(count([shape[0], 1]), shape));
-}
-
-/** The state of all the keys, from those of the subgroups that took turns at them. */
-function joinStates(x: KernelBuilder, subgroups: number, [greatest, total, ...sums]: State): State {
-  const raised = combineSubgroups(x, subgroups, x.maxnumf<Floats>, greatest);
-  const fading = x.exp2(x.subf(greatest, raised));
-  const join = (own: Floats): Floats =>
-    combineSubgroups(x, subgroups, x.addf<Floats>, x.mulf(own, x.broadcast(fading, own.shape)));
-  return [raised, join(total), ...sums.map(join)];
 }
 
 /** The grid counts blocks of queries, heads and batches. `scale` includes log₂ e, since `exp2` is the cheaper op. */
@@ -70,31 +54,17 @@ export function buildAttention(variant: AttentionVariant): Kernel {
     const rowsOf = (source: typeof k, key: Index, count: number, start: number): Vector<FloatDType, Pair> =>
       x.loadTile(x.initTile(source, [batch, keyHead, key, start], [count, depth]));
 
-    /** Takes `count` keys from `key` on into the state. `hide` sets the scores of those not seen to -Infinity. */
-    function attend([greatest, total, ...sums]: State, key: Index, count: number, hide = (all: Floats) => all): State {
-      const block = [queries, count] as const;
-      const products = starts.reduce(
-        (sofar: Floats, start) => {
-          const query = x.loadTile(x.initTile(q, [batch, head, row, start], [queries, depth]));
-          return x.tileMma(query, x.transpose(rowsOf(k, key, count, start)), sofar);
-        },
-        x.constant(0, 'f32', block),
-      );
-      const scores = hide(x.mulf(products, x.splat(scale, block)));
-
-      // What is summed so far was weighed against the old greatest score, and fades as that rises.
-      const raised = x.maxnumf(greatest, x.reduction('maxnumf', scores, [1]));
-      const fading = x.exp2(x.subf(greatest, raised));
-      const weights = x.exp2(x.subf(scores, x.broadcast(raised, block)));
-      const [factors, faded] = [convert(x, weights, weightType), x.broadcast(fading, [queries, depth])];
-      return [
-        raised,
-        x.addf(x.mulf(total, fading), x.reduction('add', weights, [1])),
-        ...starts.map((start, piece) =>
-          x.tileMma(factors, convert(x, rowsOf(v, key, count, start), weightType), x.mulf(at(sums, piece), faded)),
-        ),
-      ];
+    function scoresOf(key: Index, count: number): Floats {
+      let products: Floats = x.constant(0, 'f32', [queries, count]);
+      for (const start of starts) {
+        const query = x.loadTile(x.initTile(q, [batch, head, row, start], [queries, depth]));
+        products = x.tileMma(query, x.transpose(rowsOf(k, key, count, start)), products);
+      }
+      return x.mulf(products, x.splat(scale, products.shape));
     }
+
+    const attend = (state: State, key: Index, scores: Floats): State =>
+      absorb(x, state, scores, (piece) => rowsOf(v, key, scores.shape[1], piece * depth), weightType);
 
     /** Each of the subgroups that will read a block asks for its share. */
     function prefetch(key: Index): void {
@@ -123,43 +93,26 @@ export function buildAttention(variant: AttentionVariant): Kernel {
     // A hidden key has weight 0, which would not hide an infinity or a NaN among its values.
     const blocksEnd = causal ? x.select(areValuesFinite(firstMasked, end), end, x.minsi(firstMasked, end)) : end;
 
-    const start: State = [
-      x.constant(LEAST_F32, 'f32', [queries, 1]),
-      x.constant(0, 'f32', [queries, 1]),
-      ...starts.map(() => x.constant(0, 'f32', [queries, depth])),
-    ];
-    let state = x.for(x.muli(part, keys), blocksEnd, parts * keys, start, (key, sofar) => {
+    const empty = emptyState(x, [queries, depth], starts.length);
+    let state = x.for(x.muli(part, keys), blocksEnd, parts * keys, empty, (key, sofar) => {
       if (variant.prefetches) prefetch(x.addi(key, parts * keys));
-      return attend(sofar, key, keys, (scores) => {
-        const masked = (): [Floats] => [x.select(seen(key, keys), scores, -Infinity)];
-        return x.if(x.cmpi('slt', key, firstMasked), () => [scores], masked)[0];
-      });
+      const all = scoresOf(key, keys);
+      const masked = (): [Floats] => [x.select(seen(key, keys), all, -Infinity)];
+      const [scores] = x.if(x.cmpi('slt', key, firstMasked), () => [all], masked);
+      return attend(sofar, key, scores);
     });
     if (causal) {
       // If there is such a value, the rest of the keys go one at a time, and only to the queries that see them.
-      state = x.for(x.addi(blocksEnd, part), end, parts, state, (key, sofar) => {
-        const sees = seen(key, 1);
-        const keep = (next: Floats, n: number): Floats => x.select(x.broadcast(sees, next.shape), next, at(sofar, n));
-        return attend(sofar, key, 1).map(keep) as readonly Floats[] as State;
-      });
+      state = x.for(x.addi(blocksEnd, part), end, parts, state, (key, sofar) =>
+        chooseRows(x, seen(key, 1), attend(sofar, key, scoresOf(key, 1)), sofar),
+      );
     }
+    if (parts > 1) state = joinSubgroups(x, parts, state);
 
-    function store([, total, ...sums]: State): void {
-      // The greatest weight is 1, so the total is less only for a query that gives no key any weight. That one gets zeros.
-      const share = x.broadcast(x.divf(1, x.maxnumf(total, 1)), [queries, depth]);
-      for (const [piece, column] of starts.entries()) {
-        const values = convert(x, x.mulf(at(sums, piece), share), dtype);
-        x.storeTile(values, x.initTile(out, [batch, head, row, column], [queries, depth]));
-      }
-    }
-
-    if (parts === 1) {
-      store(state);
-      return;
-    }
-    const joined = joinStates(x, parts, state);
     x.if(x.cmpi('eq', part, 0), () => {
-      store(joined);
+      for (const [piece, means] of weightedMeans(x, state).entries()) {
+        x.storeTile(convert(x, means, dtype), x.initTile(out, [batch, head, row, piece * depth], [queries, depth]));
+      }
     });
   });
 }

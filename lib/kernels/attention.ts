@@ -92,8 +92,8 @@ export function planAttention(q: Tensor, k: Tensor, v: Tensor, options: Attentio
 }
 
 /**
- * Enqueues `softmax(scale · q · kᵀ) · v` and returns the result at once. Each tensor is `[batch, heads, length, dim]`.
- * `k` and `v` may have another length, and fewer heads, each of which serves a run of the heads of `q`.
+ * Enqueues `softmax(scale · q · kᵀ) · v` and returns the result at once. Each tensor is
+ * `[batch, heads, length, dim]`. `k` and `v` may have another length, and fewer heads that each serve a run of `q`'s.
  */
 export function attention<D extends Tensor['dtype']>(
   q: Tensor<D>,

@@ -1,4 +1,4 @@
-// How a product is shared among workgroups and subgroups: the device's tiling, the split of K, and the user's overrides.
+// How a product is shared among workgroups and subgroups: the device's tiling, the split of K, and any overrides.
 import { invalidArgument, XeTileError } from '../ir/error';
 import type { Pair } from '../ir/types';
 import { threadCount } from '../runtime/threads';

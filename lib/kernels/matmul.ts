@@ -54,8 +54,8 @@ export interface MatmulOptions<D extends DType = DType, Out extends DType = DTyp
 }
 
 /**
- * Enqueues `a · b` and returns the result at once: by default f32 for floats, and i32 (which wraps) for 8-bit integers.
- * Leading axes are batch axes and broadcast. Views are read where they lie.
+ * Enqueues `a · b` and returns the result at once: by default f32 for floats, and i32 (which wraps) for 8-bit
+ * integers. Leading axes are batch axes and broadcast. Views are read where they lie.
  */
 export function matmul<
   D extends DType,
