@@ -94,7 +94,7 @@ export function buildAttention(variant: AttentionVariant): Kernel {
     const blocksEnd = causal ? x.select(areValuesFinite(firstMasked, end), end, x.minsi(firstMasked, end)) : end;
 
     const empty = emptyState(x, [queries, depth], starts.length);
-    let state = x.for(x.muli(part, keys), blocksEnd, parts * keys, empty, (key, sofar) => {
+    let state: State = x.for(x.muli(part, keys), blocksEnd, parts * keys, empty, (key, sofar) => {
       if (variant.prefetches) prefetch(x.addi(key, parts * keys));
       const all = scoresOf(key, keys);
       const masked = (): [Floats] => [x.select(seen(key, keys), all, -Infinity)];
