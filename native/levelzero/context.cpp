@@ -11,7 +11,35 @@ constexpr ze::ContextDesc kContextDesc{};
 constexpr uint64_t kCachedFraction = 4;
 constexpr uint64_t kCachedStagingBytes = uint64_t{64} << 20;
 
+struct Registry {
+  std::mutex mutex;
+  std::map<ze::DeviceHandle, std::vector<std::weak_ptr<Context>>> contexts;
+};
+
+Registry& registry() {
+  static auto* const instance = new Registry;  // Never destroyed: threads may allocate while the process exits.
+  return *instance;
+}
+
+std::vector<std::shared_ptr<Context>> contextsOf(const Device& device) {
+  std::vector<std::shared_ptr<Context>> living;
+  const std::scoped_lock lock(registry().mutex);
+  for (const std::weak_ptr<Context>& entry : registry().contexts[device.handle]) {
+    if (std::shared_ptr<Context> context = entry.lock()) living.push_back(std::move(context));
+  }
+  return living;
+}
+
 }  // namespace
+
+std::shared_ptr<Context> Context::open(const Device& device) {
+  std::shared_ptr<Context> context(new Context(device));
+  const std::scoped_lock lock(registry().mutex);
+  std::vector<std::weak_ptr<Context>>& entries = registry().contexts[device.handle];
+  std::erase_if(entries, [](const std::weak_ptr<Context>& entry) { return entry.expired(); });
+  entries.push_back(context);
+  return context;
+}
 
 Context::Context(Device device)
     : device_(std::move(device)),
@@ -19,7 +47,7 @@ Context::Context(Device device)
       devicePool_{device_.info.memoryBytes / kCachedFraction},
       stagingPool_{kCachedStagingBytes} {}
 
-Context::~Context() { trim(); }
+Context::~Context() { emptyPools(); }
 
 Context::Lease Context::leaseDeviceMemory(size_t size) {
   // Rounding up must not take a size over a limit that it was under.
@@ -37,7 +65,11 @@ Context::Lease Context::leaseStagingMemory(size_t size) {
   return lease(stagingPool_, sizeClassOf(size), &Context::allocateOnHost);
 }
 
-void Context::trim() {
+void Context::trim() const {
+  for (const auto& context : contextsOf(device_)) context->emptyPools();
+}
+
+void Context::emptyPools() {
   shrink(devicePool_, 0);
   shrink(stagingPool_, 0);
 }
@@ -98,9 +130,13 @@ void Context::release(Pool& pool, const std::vector<Block>& blocks) {
   }
 }
 
-uint64_t Context::allocatedOnDevice() {
-  const std::scoped_lock lock(mutex_);
-  return devicePool_.allocatedBytes;
+uint64_t Context::allocatedOnDevice() const {
+  uint64_t bytes = 0;
+  for (const auto& context : contextsOf(device_)) {
+    const std::scoped_lock lock(context->mutex_);
+    bytes += context->devicePool_.allocatedBytes;
+  }
+  return bytes;
 }
 
 }  // namespace xetile::levelzero

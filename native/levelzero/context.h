@@ -17,7 +17,7 @@ class Context : public std::enable_shared_from_this<Context> {
   /// holds, hands out or frees what the device may still touch.
   using Lease = std::shared_ptr<std::byte>;
 
-  explicit Context(Device device);
+  static std::shared_ptr<Context> open(const Device& device);
   ~Context();
 
   const Device& device() const { return device_; }
@@ -26,8 +26,8 @@ class Context : public std::enable_shared_from_this<Context> {
   Lease leaseDeviceMemory(size_t size);
   /// Host memory that the device can reach.
   Lease leaseStagingMemory(size_t size);
-  /// Frees all that the pools hold.
-  void trim();
+  /// Frees all that is pooled for the device, by this context and by those of other worker threads.
+  void trim() const;
 
  private:
   struct Pool {
@@ -39,12 +39,16 @@ class Context : public std::enable_shared_from_this<Context> {
   };
   using Allocate = void* (Context::*)(size_t capacity);
 
+  explicit Context(Device device);
+
+  void emptyPools();
   Lease lease(Pool& pool, size_t capacity, Allocate allocate);
   void* allocateOnDevice(size_t capacity);
   void* allocateOnHost(size_t capacity);
   void shrink(Pool& pool, uint64_t bytes);
   void release(Pool& pool, const std::vector<Block>& blocks);
-  uint64_t allocatedOnDevice();
+  /// By all of the process's contexts.
+  uint64_t allocatedOnDevice() const;
 
   Device device_;
   Owned<ze::ContextHandle> handle_;

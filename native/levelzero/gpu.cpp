@@ -14,7 +14,7 @@ namespace {
 class Gpu final : public spirv::Executor {
  public:
   Gpu(const Device& device, Queue::Seconds timeout)
-      : queue_(std::make_unique<Queue>(std::make_shared<Context>(device), timeout)), copier_(*queue_) {}
+      : queue_(std::make_unique<Queue>(Context::open(device), timeout)), copier_(*queue_) {}
   ~Gpu() override { Queue::dispose(std::move(queue_)); }
 
   std::shared_ptr<Memory> allocate(size_t size) override {

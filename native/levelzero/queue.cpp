@@ -1,6 +1,8 @@
 #include "levelzero/queue.h"
 
 #include <algorithm>
+#include <atomic>
+#include <new>
 #include <thread>
 #include <utility>
 
@@ -28,6 +30,16 @@ Owned<ze::CommandQueueHandle> createQueue(const Context& context) {
 
 bool hasCode(const Error& error, std::string_view code) { return error.code == code; }
 
+/// A leak on purpose, which stays reachable so that leak checkers can tell.
+void keepForGood(const Queue* queue) noexcept {
+  struct Kept {
+    const Queue* queue;
+    const Kept* next;
+  };
+  static std::atomic<const Kept*> last{nullptr};
+  if (auto* const kept = new (std::nothrow) Kept{queue, nullptr}) kept->next = last.exchange(kept);
+}
+
 }  // namespace
 
 Queue::Queue(std::shared_ptr<Context> context, Seconds timeout)
@@ -35,16 +47,18 @@ Queue::Queue(std::shared_ptr<Context> context, Seconds timeout)
 
 void Queue::dispose(std::unique_ptr<Queue> queue) noexcept {
   if (queue->isAtRest()) return;
-  const auto outwait = [abandoned = queue.release()] {
+  Queue* const abandoned = queue.release();
+  const auto outwait = [abandoned] {
     const DriverVisit visit;
     for (; !isExiting(); std::this_thread::sleep_for(kCancellationInterval)) {
       if (abandoned->isAtRest()) return delete abandoned;
     }
+    keepForGood(abandoned);
   };
   try {
     std::thread(outwait).detach();
-  } catch (const std::exception&) {  // NOLINT(bugprone-empty-catch)
-    // Without a thread the queue is leaked, which is safe.
+  } catch (const std::exception&) {
+    keepForGood(abandoned);
   }
 }
 

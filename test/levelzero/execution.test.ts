@@ -149,6 +149,12 @@ describeWith(['driverLibraries', 'spirv-as', 'spirv-val'])('on the stand-in driv
       expect(run(script, { memoryBytes: 8 * MB, kernelMilliseconds: 50 })[0]).toEqual(clean(affineOf(0)));
     });
 
+    test("that runs out is won back from another context's pool", () => {
+      const script = `open; ${touch('kept', 64)} ${touch('pooled', 5 * MB)} finish; drop pooled; close
+        ${ready} ${touch('z', 5 * MB)} launch x 0 z 0; ${download('z')}`;
+      expect(run(script, { memoryBytes: 8 * MB })[0]).toEqual(clean(affineOf(0)));
+    });
+
     test("is never promised beyond the device's, though the driver would", () => {
       const [{ failures }] = run(`open; ${touch('a', 7 * GB)} ${touch('b', 7 * GB)} drop a; zero b 0 4; finish`);
       expect(failures).toEqual([

@@ -131,7 +131,7 @@ class Probe {
   }
 
   void peek() {
-    const auto context = std::make_shared<levelzero::Context>(levelzero::takeInventory().devices.at(0));
+    const auto context = levelzero::Context::open(levelzero::takeInventory().devices.at(0));
     const auto block = context->leaseDeviceMemory(number());
     result_ = concat(std::boolalpha, R"({"misalignment":)", reinterpret_cast<uintptr_t>(block.get()) % kMemoryAlignment,
                      R"(,"isReadable":)", isReadable(block.get()), "}");

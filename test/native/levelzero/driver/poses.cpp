@@ -22,7 +22,7 @@ constexpr Pose kPoses[] = {
     {"dg2",     0x56a0, ip(12, 55, 8), false,      8,     false,    true,  false, 64,  1024,  32},
     {"arl-h",   0x7d51, ip(12, 74, 4), true,       8,     false,    true,  true,  64,  1024,  32},
     {"mtl",     0x7d55, ip(12, 71, 4), true,       8,     false,    false, true,  64,  1024,  32},
-    {"tgl",     0x9a49, ip(12, 0, 0),  true,       8,     false,    false, false, 64,  1024,  32},
+    {"tgl",     0x9a49, ip(12, 0, 0),  true,       8,     false,    false, false, 64,  512,   32},
     {"future",  0xfff0, ip(99, 1, 0),  false,      16,    true,     true,  true,  192, 1024,  64},
     {"generic", 0xfff1, ip(99, 2, 0),  true,       16,    false,    false, false, 32,  512,   64},
 };

@@ -58,6 +58,8 @@ constexpr Path kPaths[] = {
     {Op::Subgroup2DBlockPrefetchINTEL, "block-prefetch", "block-io", Harm::Flatten, 6},
     {Op::Subgroup2DBlockStoreINTEL, "block-store", "block-io", Harm::Flatten, 7},
     {Op::SubgroupMatrixMultiplyAccumulateINTEL, "dpas", "dpas", Harm::Bypass, 5},
+    // The only functions that our modules call are DPAS, where the compiler knows it by name alone.
+    {Op::FunctionCall, "dpas", "dpas", Harm::Bypass, 5},
     {Op::SubgroupShuffleINTEL, "shuffle", "shuffle", Harm::Bypass, 2},
     {Op::SubgroupShuffleXorINTEL, "shuffle", "shuffle", Harm::Bypass, 2},
     {Op::AtomicIAdd, "atomics", "atomics", Harm::Bypass, 5},
