@@ -2,7 +2,7 @@ import { attention, type AttentionOptions, type DType, getDevice, zeros } from '
 import { planAttention } from '../../lib/kernels/attention';
 import { expectWithin, type Float, FLOATS, reals, referenceAttention } from '../support/bounded';
 import { type Dense, dense, download, expectTensor, upload } from '../support/dense';
-import { DEVICES } from '../support/devices';
+import { DEVICES, hasDpas } from '../support/devices';
 import { expectError } from '../support/errors';
 import { place, type Placement } from '../support/placement';
 

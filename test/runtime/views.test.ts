@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
 import fc from 'fast-check';
-import { tensor, zeros } from '../../lib';
+import { getDevice, tensor, zeros } from '../../lib';
 import { coordinatesOf, countOf, dense, expectTensor, matrix, smallIntegers, upload } from '../support/dense';
 import { DEVICES } from '../support/devices';
 import { expectError } from '../support/errors';
@@ -23,7 +23,8 @@ const placements = (rank: number) =>
 describe.each(DEVICES)('on %s', (device) => {
   test('transpose, permute and slice change only the shape and the strides', async () => {
     const whole = counting([2, 3, 4], device);
-    expect(whole).toMatchObject({ shape: [2, 3, 4], strides: [12, 4, 1], dtype: 'i32', device: { name: device } });
+    expect(whole).toMatchObject({ shape: [2, 3, 4], strides: [12, 4, 1], dtype: 'i32' });
+    expect(whole.device).toBe(getDevice(device));
     expect(whole.transpose()).toMatchObject({ shape: [2, 4, 3], strides: [12, 1, 4] });
     const part = whole.permute([2, 0, 1]).slice([1, 1, 0], [2, 1, 3]);
     expect(part).toMatchObject({ shape: [2, 1, 3], strides: [1, 12, 4] });
