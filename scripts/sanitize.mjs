@@ -39,7 +39,7 @@ const MODES = {
 };
 
 /** Tests ask for more memory than there is, and a report must fail the test that caused it. */
-const OPTIONS = 'allocator_may_return_null=1:halt_on_error=1';
+const OPTIONS = 'allocator_may_return_null=1:halt_on_error=1:allow_addr2line=1';
 
 /** @type {(folder: string, sanitizers: string) => void} */
 function build(folder, sanitizers) {
