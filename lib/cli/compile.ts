@@ -3,11 +3,12 @@ import { type Command, Option } from 'commander';
 import { accessing } from '../files/errors';
 import { isStandardOutput, writeOutput } from '../files/output';
 import { definersOf, splatOf } from '../ir/constants';
-import { XeTileError } from '../ir/error';
+import { at, XeTileError } from '../ir/error';
 import { allOps, type Func, type Program } from '../ir/nodes';
 import { isStatic, sameItems, type Shape } from '../ir/types';
 import { printKernel, printProgram } from '../mlir';
 import { lowerToStage, type Stage, STAGES } from '../passes/pipeline';
+import { compileModule } from '../runtime/compile';
 import type { Kernel } from '../runtime/kernel';
 import type { Module } from '../runtime/module';
 import { getTarget, TARGET_NAMES, type TargetName } from '../target/targets';
@@ -40,14 +41,16 @@ function printStage(module: Module, stage: Stage, { target = DEFAULT_TARGET, ker
   return printProgram({ ...program, gpuModules });
 }
 
-function chooseKernel(module: Module, { emit, kernel }: Options, misuse: Misuse): Kernel {
-  const names = module.kernelNames;
-  if (kernel === undefined && names.length > 1) {
-    misuse(`--emit ${emit} takes one kernel, so choose with --kernel from: ${names.join(', ')}`);
-  }
-  const name = kernel ?? names[0];
-  if (name === undefined) throw new XeTileError('INVALID_PROGRAM', 'The file has no gpu.func to compile.');
-  return module.kernel(name);
+function kernelNamesOf({ kernelNames }: Module): string[] {
+  if (kernelNames.length > 0) return kernelNames;
+  throw new XeTileError('INVALID_PROGRAM', 'The file has no gpu.func to compile.');
+}
+
+function chooseKernel(module: Module, { kernel }: Options, misuse: Misuse): Kernel {
+  if (kernel !== undefined) return module.kernel(kernel);
+  const names = kernelNamesOf(module);
+  if (names.length > 1) misuse(`an op list holds one kernel, so choose with --kernel from: ${names.join(', ')}`);
+  return module.kernel(at(names, 0));
 }
 
 /** The subgroups of a workgroup, if every launch of the kernel has the same constants for them. */
@@ -76,10 +79,23 @@ async function compileToSpirv(path: string, options: Options, misuse: Misuse): P
   if (!isFile) misuse('-o must name a file, since a .json file is written beside the SPIR-V');
 
   const module = await readModule(path);
-  const kernel = chooseKernel(module, options, misuse);
-  const { spirv, ...facts } = kernel.compile(target, { subgroups: launchedSubgroups(module.program, kernel.func) });
+  const names = options.kernel === undefined ? kernelNamesOf(module) : [options.kernel];
+  const entryPoints = new Set<string>();
+  const kernels = names.map((name) => {
+    const kernel = module.kernel(name);
+    // Drivers take `::` for C++, and a name must be the only one of its kind.
+    let entryPoint = names.length === 1 ? kernel.name : name.replace('::', '_');
+    while (entryPoints.has(entryPoint)) entryPoint += '_';
+    entryPoints.add(entryPoint);
+    const subgroups = kernel.subgroupsOf(launchedSubgroups(module.program, kernel.func));
+    return { func: kernel.func, entryPoint, subgroups, options: {} };
+  });
+  const compiled = compileModule(kernels, getTarget(target));
+  const launches = compiled.kernels.map(({ launch }, position) => ({ name: names[position], ...launch }));
+  for (const warning of launches.flatMap(({ warnings }) => warnings)) process.stderr.write(`warning: ${warning}\n`);
+  const facts = { target, buildFlags: compiled.buildFlags, kernels: launches };
   await write(`${output.replace(/\.spv$/, '')}.json`, `${JSON.stringify(facts, null, 2)}\n`);
-  await write(output, spirv);
+  await write(output, compiled.spirv);
 }
 
 async function compile(path: string, given: Options, command: Command): Promise<void> {
@@ -97,7 +113,7 @@ export function addCompileCommand(program: Command): void {
     .command('compile')
     .summary('compile an MLIR file to SPIR-V, or stop at a stage')
     .description(
-      'Compile a kernel of an MLIR file to SPIR-V, with a .json file beside it that says how to launch it. Or print ' +
+      'Compile the kernels of an MLIR file to one SPIR-V module, with a .json file that says how to launch them. Or print ' +
         'the program with its kernels lowered to a stage, or write a kernel as an op list.',
     )
     .argument('<file>', 'an MLIR file, or - for standard input')

@@ -4,6 +4,8 @@ import type { KernelBuilder } from '../dsl/kernel';
 import type { Index, MemRef, Tile, Vector } from '../dsl/values';
 import { byteSize } from '../ir/elements';
 import type { Pair, WgMap } from '../ir/types';
+import { evenMap } from './config';
+import { convert } from './convert';
 
 /** Which of a matrix's axes is contiguous, if either is. */
 export type Orientation = 'rows' | 'columns' | 'strided';
@@ -15,7 +17,19 @@ export interface Tiling {
   readonly depth: number;
   /** The grid of subgroups that share the tile. The CPU takes it whole. */
   readonly sgLayout?: Pair;
+  /** Whether the subgroups prefetch later steps' tiles together. */
   readonly prefetches?: boolean;
+  /** If given, the subgroups load each step's tiles together, and read their parts back from shared local memory. */
+  readonly staging?: Staging | undefined;
+}
+
+export interface Staging {
+  /** The type in which the tiles are kept. Widening them here saves each subgroup from doing so. */
+  readonly dtype: Multipliable | 'tf32';
+  /** How much of K a subgroup holds in registers at a time. */
+  readonly slice: number;
+  /** The least that one subgroup stores of A and of B: one register, as products take it. */
+  readonly units: readonly [a: Pair, b: Pair];
 }
 
 /** One side of a product. */
@@ -30,68 +44,128 @@ export const sumTypeOf = (dtype: Multipliable | 'tf32'): 'i32' | 'f32' =>
   dtype === 'i8' || dtype === 'u8' ? 'i32' : 'f32';
 
 /** How a workgroup's subgroups share its tile of C. */
-export function sumsMapOf({ tile, sgLayout }: Tiling): WgMap | undefined {
-  return sgLayout && { sgLayout, sgData: [tile[0] / sgLayout[0], tile[1] / sgLayout[1]] };
+export const sumsMapOf = ({ tile, sgLayout }: Tiling): WgMap | undefined => evenMap(tile, sgLayout);
+
+type Sums = Vector<'f32' | 'i32', Pair>;
+type Both<T> = readonly [a: T, b: T];
+
+const both = <T>(make: (side: 0 | 1) => T): Both<T> => [make(0), make(1)];
+
+const shapesOf = ({ tile, depth }: Tiling): Both<Pair> => [
+  [tile[0], depth],
+  [depth, tile[1]],
+];
+
+/** Along K, which is A's columns and B's rows. */
+const alongK = (side: number, distance: number): Pair => (side === 0 ? [0, distance] : [distance, 0]);
+
+/** Shares a tile out in chunks of whole `unit`s, which run along its contiguous axis for up to `longest` elements. */
+function shareOut(shape: Pair, orientation: Orientation, subgroups: number, unit: Pair, longest = Infinity): WgMap {
+  const turn = ([first, second]: Pair): Pair => (orientation === 'columns' ? [second, first] : [first, second]);
+  const [[lines, length], [fewestLines, shortest]] = [turn(shape), turn(unit)];
+  const share = (lines * length) / subgroups;
+  const run = Math.min(Math.max(share / fewestLines, shortest), length, longest);
+  const across = Math.min(length / run, subgroups);
+  const down = subgroups / across;
+  return { sgLayout: turn([down, across]), sgData: turn([Math.min(Math.max(lines / down, fewestLines), lines), run]) };
 }
 
 /** Steps of the loop by which prefetches run ahead of loads. */
 const PREFETCH_DISTANCE = 3;
 const CACHE_LINE_BYTES = 64;
 
-/** Shares a tile out so that each cache line is prefetched by one subgroup. */
-function prefetchMap(shape: Pair, orientation: Orientation, subgroups: number, dtype: Multipliable | 'tf32'): WgMap {
-  const turn = ([first, second]: Pair): Pair => (orientation === 'columns' ? [second, first] : [first, second]);
-  const [lines, length] = turn(shape);
-  const chunk = Math.min(length, CACHE_LINE_BYTES / byteSize(dtype));
-  const across = Math.min(length / chunk, subgroups);
-  const down = subgroups / across;
-  return { sgLayout: turn([down, across]), sgData: turn([Math.max(lines / down, 1), chunk]) };
+/** Each subgroup loads what it multiplies, and relies on the cache for what others load too. */
+function directLoop(x: KernelBuilder, tiling: Tiling, factors: Both<Factor>, length: Index, zeros: Sums): Sums {
+  const { depth, sgLayout } = tiling;
+  const shapes = shapesOf(tiling);
+  const advance = (tiles: readonly Tile[]): Tile[] =>
+    tiles.map((tile, side) => x.updateTileOffset(tile, alongK(side, depth)));
+  const prefetch = (tiles: readonly Tile[]): Tile[] => {
+    for (const tile of tiles) x.prefetchTile(tile);
+    return advance(tiles);
+  };
+
+  let prefetched: readonly Tile[] = [];
+  if (sgLayout && tiling.prefetches) {
+    prefetched = both((side) => {
+      const { memref, corner, orientation } = factors[side];
+      // Each cache line is prefetched by one subgroup.
+      const line = CACHE_LINE_BYTES / byteSize(memref.dtype);
+      const unit: Pair = orientation === 'columns' ? [line, 1] : [1, line];
+      const wgMap = shareOut(shapes[side], orientation, sgLayout[0] * sgLayout[1], unit, line);
+      return x.initTile(memref, corner, shapes[side], { wgMap });
+    });
+    for (let step = 0; step < PREFETCH_DISTANCE; step++) prefetched = prefetch(prefetched);
+  }
+
+  const first = both((side) => x.initTile(factors[side].memref, factors[side].corner, shapes[side]));
+  return x.for(0, length, depth, [zeros, ...first, ...prefetched], (_, [sums, a, b, ...ahead]) => {
+    const [left, right] = [x.loadTile(a), x.loadTile(b)];
+    const further = prefetch(ahead);
+    return [
+      x.tileMma(left, right, sums),
+      x.updateTileOffset(a, [0, depth]),
+      x.updateTileOffset(b, [depth, 0]),
+      ...further,
+    ];
+  })[0];
+}
+
+/** The next step's tiles are on their way from global memory while this step's are multiplied. */
+function stagedLoop(
+  x: KernelBuilder,
+  tiling: Tiling & { readonly sgLayout: Pair; readonly staging: Staging },
+  factors: Both<Factor>,
+  length: Index,
+  zeros: Sums,
+): Sums {
+  const { depth, sgLayout, staging } = tiling;
+  const slice = Math.min(staging.slice, depth);
+  const [shapes, slices] = [shapesOf(tiling), shapesOf({ ...tiling, depth: slice })];
+  const maps = both((side) =>
+    shareOut(shapes[side], factors[side].orientation, sgLayout[0] * sgLayout[1], staging.units[side]),
+  );
+  const buffers = both((side) => x.alloc(staging.dtype, shapes[side]));
+
+  const load = (tiles: Both<Tile>): Both<Vector> => both((side) => x.loadTile(tiles[side]));
+  const stage = (values: Both<Vector>): void => {
+    for (const side of [0, 1] as const) {
+      const place = x.initTile(buffers[side], [0, 0], shapes[side], { wgMap: maps[side] });
+      x.storeTile(convert(x, values[side] as Vector<Factor['memref']['dtype'], Pair>, staging.dtype), place);
+    }
+    x.barrier();
+  };
+  const multiplyStaged = (sofar: Sums): Sums => {
+    let sums = sofar;
+    for (let k = 0; k < depth; k += slice) {
+      const [left, right] = both((side) => x.loadTile(x.initTile(buffers[side], alongK(side, k), slices[side])));
+      sums = x.tileMma(left, right, sums);
+    }
+    return sums;
+  };
+
+  const first = both((side) =>
+    x.initTile(factors[side].memref, factors[side].corner, shapes[side], { wgMap: maps[side] }),
+  );
+  stage(load(first));
+  return x.for(0, length, depth, [zeros, ...first], (_, [sums, ...tiles]) => {
+    const next = both((side) => x.updateTileOffset(tiles[side], alongK(side, depth)));
+    const loaded = load(next);
+    const updated = multiplyStaged(sums);
+    x.barrier();
+    stage(loaded);
+    return [updated, ...next];
+  })[0];
 }
 
 /**
  * One tile of `a · b`, summed over `length` of K from the corners. Unless that reaches the end of the matrices, it must
  * be a multiple of the tiling's depth. The caller gives the result the map `sumsMapOf(tiling)`.
  */
-export function productLoop(
-  x: KernelBuilder,
-  tiling: Tiling,
-  a: Factor,
-  b: Factor,
-  length: Index | number,
-): Vector<'f32' | 'i32', Pair> {
-  const { tile, depth, sgLayout } = tiling;
-  const { dtype } = a.memref;
-  const [shapeA, shapeB] = [
-    [tile[0], depth],
-    [depth, tile[1]],
-  ] as const;
-
-  const prefetch = (tiles: readonly Tile[]): Tile[] =>
-    tiles.map((ahead, operand) => {
-      x.prefetchTile(ahead);
-      return x.updateTileOffset(ahead, operand === 0 ? [0, depth] : [depth, 0]);
-    });
-  let prefetched: Tile[] = [];
-  if (sgLayout && tiling.prefetches) {
-    const subgroups = sgLayout[0] * sgLayout[1];
-    prefetched = [
-      x.initTile(a.memref, a.corner, shapeA, { wgMap: prefetchMap(shapeA, a.orientation, subgroups, dtype) }),
-      x.initTile(b.memref, b.corner, shapeB, { wgMap: prefetchMap(shapeB, b.orientation, subgroups, dtype) }),
-    ];
-    for (let step = 0; step < PREFETCH_DISTANCE; step++) prefetched = prefetch(prefetched);
-  }
-
-  const zeros = x.constant(0, sumTypeOf(dtype), tile);
-  const first = [x.initTile(a.memref, a.corner, shapeA), x.initTile(b.memref, b.corner, shapeB)] as const;
-  const [product] = x.for(0, length, depth, [zeros, ...first, ...prefetched], (_, [sums, tileA, tileB, ...ahead]) => {
-    const [left, right] = [x.loadTile(tileA), x.loadTile(tileB)];
-    const further = prefetch(ahead);
-    return [
-      x.tileMma(left, right, sums),
-      x.updateTileOffset(tileA, [0, depth]),
-      x.updateTileOffset(tileB, [depth, 0]),
-      ...further,
-    ];
-  });
-  return product;
+export function productLoop(x: KernelBuilder, tiling: Tiling, a: Factor, b: Factor, length: Index): Sums {
+  const { sgLayout, staging } = tiling;
+  const zeros = x.constant(0, sumTypeOf(a.memref.dtype), tiling.tile);
+  return sgLayout && staging
+    ? stagedLoop(x, { ...tiling, sgLayout, staging }, [a, b], length, zeros)
+    : directLoop(x, tiling, [a, b], length, zeros);
 }

@@ -2,6 +2,7 @@
 import { ATOMIC_KINDS, COMBINING_KINDS } from '../ir/combining';
 import { FLOAT_PREDICATES, INTEGER_PREDICATES } from '../ir/ops/arith';
 import { DIMENSIONS } from '../ir/ops/gpu';
+import { CACHE_HINTS } from '../ir/ops/xetile-memory';
 import type { Constraint } from '../ir/constraints';
 import { byteSize, ELEMENT_TYPES, ELEMENTS, isFloat } from '../ir/elements';
 import { UNKNOWN_LOCATION } from '../ir/location';
@@ -61,6 +62,7 @@ const CHOICES = {
   FloatPredicate: FLOAT_PREDICATES,
   CombiningKind: COMBINING_KINDS,
   AtomicKind: ATOMIC_KINDS,
+  CacheHint: CACHE_HINTS,
 };
 
 const choiceEnums = (): string[] =>

@@ -39,6 +39,16 @@ function isIndifferent(op: Op): boolean {
   }
 }
 
+/** What is staged through shared local memory is loaded in the blocks in which it will be read back. */
+function tilesBySlmBuffer(ops: readonly Op[]): Value[][] {
+  const tiles = new Map<Value, Value[]>();
+  for (const op of ops) {
+    if (op.name === 'memref.alloc') tiles.set(at(op.results, 0), []);
+    if (op.name === 'xetile.init_tile' && isIndifferent(op)) tiles.get(op.operands.source)?.push(...op.results);
+  }
+  return [...tiles.values()];
+}
+
 class Blocker extends Rewriter {
   private readonly leaderOf: (value: Value) => Value;
   /** By leader. Being a product's result comes first, and then the first use as an operand. */
@@ -51,7 +61,10 @@ class Blocker extends Rewriter {
     super();
     const ops = allOps(func.body);
     const products = ops.filter((op) => op.name === 'xetile.tile_mma');
-    this.leaderOf = mergeTies([...ops.filter(isIndifferent), ...products].flatMap(tiesOf));
+    this.leaderOf = mergeTies([
+      ...[...ops.filter(isIndifferent), ...products].flatMap(tiesOf),
+      ...tilesBySlmBuffer(ops),
+    ]);
     const assign = (value: Value, role: Role): void => {
       this.purposes.set(this.leaderOf(value), { role, element: value.type.element });
     };

@@ -3,7 +3,7 @@ import loadPrebuilt from 'node-gyp-build';
 import { type ErrorCode, internalError, XeTileError } from '../ir/error';
 import type { Location } from '../ir/location';
 import type { Target } from '../target/targets';
-import type { CompiledKernel } from './compiled-kernel';
+import type { KernelArgument } from './compiled-kernel';
 
 declare const owns: unique symbol;
 export type MailboxHandle = { readonly [owns]: 'mailbox' };
@@ -57,6 +57,37 @@ export interface GpuInfo extends Pick<Target, 'hasBlockIo' | 'hasDpas' | 'hasF64
   /** The smallest that it has. */
   readonly subgroupSize: number;
   readonly memoryBytes: number;
+}
+
+export interface CompileRequest {
+  readonly opList: Uint8Array;
+  readonly entryPoint: string;
+  readonly subgroups: readonly number[];
+  /** For each parameter, a typical argument. */
+  readonly examples: readonly (NativeLayout | number | undefined)[];
+}
+
+/** The hardware path of an op that has several. A slow one has a reason, which may lie in a parameter's tensor. */
+export interface NativeChoice {
+  readonly op: number;
+  readonly path: string;
+  readonly reason?: string;
+  readonly remedy?: string;
+  readonly parameter?: string;
+}
+
+export interface NativeModule {
+  readonly spirv: Uint8Array;
+  readonly buildFlags: string;
+  readonly kernels: readonly {
+    readonly arguments: readonly KernelArgument[];
+    readonly choices: readonly NativeChoice[];
+    /** An estimate of what the vectors take at `fullestOp`, where most are live. */
+    readonly registers: number;
+    readonly fullestOp: number;
+    readonly registerLimit: number;
+    readonly slmBytes: number;
+  }[];
 }
 
 /** Dense and row-major. */
@@ -124,12 +155,7 @@ export interface Addon {
 
   /** `target` is what the program has been lowered for, unless that is the CPU. */
   decode(opList: Uint8Array, target?: Target): KernelHandle;
-  compile(
-    kernel: KernelHandle,
-    target: Target,
-    subgroups: readonly number[],
-    examples: readonly (NativeLayout | number | undefined)[],
-  ): Pick<CompiledKernel, 'spirv' | 'buildFlags' | 'arguments'>;
+  compile(target: Target, kernels: readonly CompileRequest[]): NativeModule;
 
   /** Has the kernel's one launch, on the CPU, checked. `writes` is by parameter. */
   watch(kernel: KernelHandle, writes: readonly boolean[]): void;

@@ -2,13 +2,14 @@
 import { checkCounts, checkOptions } from '../ir/arguments';
 import { ELEMENTS } from '../ir/elements';
 import { at, invalidArgument } from '../ir/error';
-import { allOps, type Func } from '../ir/nodes';
+import { formatPosition } from '../ir/location';
+import { allOps, type Func, type Op } from '../ir/nodes';
 import { elementCount, type MemRefType, type Shape, stridesOf } from '../ir/types';
 import { encode } from '../oplist/encode';
 import { lowerForGpu } from '../passes/pipeline';
 import type { Target } from '../target/targets';
-import { type LocateOp, native, type NativeLayout } from './addon';
-import type { CompiledKernel } from './compiled-kernel';
+import { native, type NativeChoice, type NativeLayout } from './addon';
+import type { CompiledKernel, KernelLaunch } from './compiled-kernel';
 import { addressSources } from './launch-arguments';
 import { denseStrides } from './layout';
 
@@ -54,15 +55,82 @@ function examplesOf(func: Func, options: CompileOptions): (NativeLayout | number
   });
 }
 
+/** A kernel, and how it will be launched. */
+export interface KernelToCompile {
+  readonly func: Func;
+  readonly subgroups: Shape;
+  readonly options: CompileOptions;
+  /** The kernel's name by default. */
+  readonly entryPoint?: string;
+}
+
+/** What the emitter decided for a kernel. Its ops are those of `lowered`, which keep their source's locations. */
+export interface CompileReport {
+  readonly lowered: Func;
+  readonly choices: readonly (Omit<NativeChoice, 'op'> & { readonly op: Op })[];
+  /** An estimate of what the vectors take at `op`, where most are live. */
+  readonly registers: { readonly needed: number; readonly limit: number; readonly op: Op | undefined };
+  readonly slm: { readonly needed: number; readonly limit: number };
+}
+
+export interface CompiledModule {
+  readonly spirv: Uint8Array;
+  readonly buildFlags: string;
+  readonly kernels: readonly { readonly launch: KernelLaunch; readonly report: CompileReport }[];
+}
+
+function warningsOf({ lowered, registers: { needed, limit, op } }: CompileReport, target: Target): string[] {
+  if (needed <= limit || !op) return [];
+  const need = `needs about ${needed} registers at ${op.name}, but ${target.name} gives it ${limit}`;
+  const remedy = 'Use smaller tiles, or spread them over more subgroups';
+  const position = op.location();
+  const place = position ? `\n${formatPosition(position, position.lineText)}` : '';
+  return [`Kernel '${lowered.name}' ${need}, so it may spill and be slow. ${remedy}.${place}`];
+}
+
+/** One module with all of the kernels. */
+export function compileModule(kernels: readonly KernelToCompile[], target: Target): CompiledModule {
+  const prepared = kernels.map(({ func, subgroups, options, entryPoint = func.name }) => {
+    const examples = examplesOf(func, options);
+    const lowered = lowerForGpu(func, target);
+    return {
+      lowered,
+      ops: allOps(lowered.body),
+      request: { opList: encode(lowered), entryPoint, subgroups, examples },
+    };
+  });
+  // A native error names an op but not its kernel, so each is first compiled alone.
+  const alone = prepared.map(({ ops, request }) =>
+    native(
+      (addon) => addon.compile(target, [request]),
+      (ordinal) => ops[ordinal]?.location,
+    ),
+  );
+  const requests = prepared.map(({ request }) => request);
+  const module = alone.length === 1 ? at(alone, 0) : native((addon) => addon.compile(target, requests));
+
+  const described = module.kernels.map((kernel, position) => {
+    const { lowered, ops, request } = at(prepared, position);
+    const report: CompileReport = {
+      lowered,
+      choices: kernel.choices.map((choice) => ({ ...choice, op: at(ops, choice.op) })),
+      registers: { needed: kernel.registers, limit: kernel.registerLimit, op: ops[kernel.fullestOp] },
+      slm: { needed: kernel.slmBytes, limit: target.slmBytes },
+    };
+    const launch: KernelLaunch = {
+      entryPoint: request.entryPoint,
+      groupSize: [elementCount(request.subgroups) * target.subgroupSize, 1, 1],
+      subgroupSize: target.subgroupSize,
+      slmBytes: kernel.slmBytes,
+      arguments: kernel.arguments,
+      warnings: warningsOf(report, target),
+    };
+    return { launch, report };
+  });
+  return { ...module, kernels: described };
+}
+
 export function compileKernel(func: Func, target: Target, subgroups: Shape, options: CompileOptions): CompiledKernel {
-  const examples = examplesOf(func, options);
-  const lowered = lowerForGpu(func, target);
-  const locate: LocateOp = (ordinal) => allOps(lowered.body)[ordinal]?.location;
-  return {
-    ...native((addon) => addon.compile(addon.decode(encode(lowered)), target, subgroups, examples), locate),
-    entryPoint: func.name,
-    target: target.name,
-    groupSize: [elementCount(subgroups) * target.subgroupSize, 1, 1],
-    subgroupSize: target.subgroupSize,
-  };
+  const { spirv, buildFlags, kernels } = compileModule([{ func, subgroups, options }], target);
+  return { spirv, buildFlags, target: target.name, ...at(kernels, 0).launch };
 }

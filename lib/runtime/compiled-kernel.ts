@@ -19,15 +19,23 @@ export type KernelArgument =
       readonly multipleOf?: number;
     };
 
-/** A kernel as SPIR-V, with what a Level Zero, OpenCL or SYCL host needs to launch it. */
-export interface CompiledKernel {
-  readonly spirv: Uint8Array;
-  /** To be given to the driver when it builds the module. */
-  readonly buildFlags: string;
+/** How to launch one kernel of a module. */
+export interface KernelLaunch {
   readonly entryPoint: string;
-  readonly target: TargetName;
   /** Work-items in a workgroup. */
   readonly groupSize: readonly [number, number, number];
   readonly subgroupSize: number;
+  /** The shared local memory that the kernel declares. The host passes none. */
+  readonly slmBytes: number;
   readonly arguments: readonly KernelArgument[];
+  /** What will make the kernel slow, such as needing more registers than there are. */
+  readonly warnings: readonly string[];
+}
+
+/** A kernel as SPIR-V, with what a Level Zero, OpenCL or SYCL host needs to launch it. */
+export interface CompiledKernel extends KernelLaunch {
+  readonly spirv: Uint8Array;
+  /** To be given to the driver when it builds the module. */
+  readonly buildFlags: string;
+  readonly target: TargetName;
 }

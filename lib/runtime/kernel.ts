@@ -95,7 +95,7 @@ export class Kernel<Arguments extends readonly LaunchArgument[] = LaunchArgument
   checkLaunch(options: LaunchOptions, args: readonly unknown[]): CheckedLaunch {
     checkOptions('launch', options, ['grid', 'subgroups', 'signal']);
     const grid = checkAxes('the grid', options.grid, 0);
-    const subgroups = this.#subgroups(options.subgroups);
+    const subgroups = this.subgroupsOf(options.subgroups);
     const signal = checkSignal(options.signal);
     const checked = this.#checkArguments(args);
     return { grid, subgroups, signal, checked, device: this.#deviceOf(checked) };
@@ -127,7 +127,7 @@ export class Kernel<Arguments extends readonly LaunchArgument[] = LaunchArgument
   compile(targetName: TargetName, options: CompileOptions = {}): CompiledKernel {
     const target = getTarget(targetName);
     checkOptions('compile', options, ['subgroups', 'like']);
-    return compileKernel(this.#func, target, this.#subgroups(options.subgroups), options);
+    return compileKernel(this.#func, target, this.subgroupsOf(options.subgroups), options);
   }
 
   /** The kernel as MLIR text: a whole module, which `parse` reads. */
@@ -140,7 +140,8 @@ export class Kernel<Arguments extends readonly LaunchArgument[] = LaunchArgument
     return encode(this.#func);
   }
 
-  #subgroups(given: number | readonly number[] | undefined): Axes {
+  /** @internal */
+  subgroupsOf(given: number | readonly number[] | undefined): Axes {
     const mapped = this.#mappedSubgroups;
     const subgroups = checkAxes('subgroups', given ?? mapped ?? 1, 1);
     if (mapped === undefined || elementCount(subgroups) === mapped) return subgroups;

@@ -8,6 +8,8 @@ export interface Target {
   readonly subgroupSize: number;
   readonly hasBlockIo: boolean;
   readonly hasDpas: boolean;
+  /** Whether DPAS is a call of an OpenCL built-in rather than an instruction. */
+  readonly callsDpasByName: boolean;
   readonly hasF64: boolean;
   /** Whether a module may declare any SPIR-V extension, such as Intel's shuffles or the float atomics. */
   readonly hasExtensions: boolean;
@@ -23,6 +25,7 @@ const BLOCK_TIER = {
   subgroupSize: 16,
   hasBlockIo: true,
   hasDpas: true,
+  callsDpasByName: false,
   hasF64: true,
   hasExtensions: true,
   slmBytes: 128 * KB,
@@ -39,8 +42,8 @@ const FAMILIES = {
   lnl: { ...BLOCK_TIER, ipVersions: ['20.4'] },
   ptl: { ...BLOCK_TIER, ipVersions: ['30.0', '30.1'] },
   dg2: { ...DPAS_TIER, ipVersions: ['12.55', '12.56', '12.57'], hasF64: false },
-  // It has DPAS, but Intel's compiler (IGC 2.40) refuses the SPIR-V extension for it.
-  'arl-h': { ...GENERIC_TIER, ipVersions: ['12.74'] },
+  // Intel's compiler (IGC 2.40) refuses the SPIR-V extension for its DPAS.
+  'arl-h': { ...DPAS_TIER, ipVersions: ['12.74'], callsDpasByName: true },
   mtl: { ...GENERIC_TIER, ipVersions: ['12.70', '12.71'] },
   tgl: { ...GENERIC_TIER, ipVersions: ['12.0'], hasF64: false, hasLargeRegisterFile: false },
   generic: {

@@ -3,8 +3,9 @@ if(NOT CMAKE_JS_INC)
   return()
 endif()
 
-add_library(xetile MODULE addon.cpp device_handle.cpp devices.cpp host.cpp kernels.cpp tensors.cpp values.cpp ${CMAKE_JS_SRC})
-target_sources(xetile PRIVATE allocations.cpp check.cpp launches.cpp mailbox.cpp)
+add_library(xetile MODULE
+  addon.cpp allocations.cpp check.cpp compile.cpp device_handle.cpp devices.cpp host.cpp kernels.cpp launches.cpp
+  mailbox.cpp tensors.cpp values.cpp ${CMAKE_JS_SRC})
 set_target_properties(xetile PROPERTIES PREFIX "" SUFFIX ".node")
 target_include_directories(xetile SYSTEM PRIVATE ${CMAKE_JS_INC})
 target_compile_definitions(xetile PRIVATE NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS)

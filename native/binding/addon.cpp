@@ -9,6 +9,7 @@ Napi::Object initialize(Napi::Env /*env*/, Napi::Object exports) {
   xetile::binding::defineTensorFunctions(exports);
   xetile::binding::defineKernelFunctions(exports);
   xetile::binding::defineCheckFunctions(exports);
+  xetile::binding::defineCompileFunctions(exports);
   xetile::binding::defineHostFunctions(exports);
   return exports;
 }

@@ -71,7 +71,8 @@ Target toTarget(Napi::Value value) {
           .slmBytes = count("slmBytes"),
           .maxGroupSize = count("maxGroupSize"),
           .registerBytes = count("registerBytes"),
-          .hasLargeRegisterFile = flag("hasLargeRegisterFile")};
+          .hasLargeRegisterFile = flag("hasLargeRegisterFile"),
+          .callsDpasByName = flag("callsDpasByName")};
 }
 
 std::span<std::byte> toBytes(Napi::Value value) {

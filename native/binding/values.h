@@ -76,6 +76,7 @@ void defineLaunchFunctions(Napi::Object exports);
 void defineTensorFunctions(Napi::Object exports);
 void defineKernelFunctions(Napi::Object exports);
 void defineCheckFunctions(Napi::Object exports);
+void defineCompileFunctions(Napi::Object exports);
 void defineHostFunctions(Napi::Object exports);
 
 }  // namespace xetile::binding

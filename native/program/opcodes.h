@@ -25,6 +25,7 @@ enum class Predicate : uint8_t { Eq, Ne, Slt, Sle, Sgt, Sge, Ult, Ule, Ugt, Uge 
 enum class FloatPredicate : uint8_t { False, Oeq, Ogt, Oge, Olt, Ole, One, Ord, Ueq, Ugt, Uge, Ult, Ule, Une, Uno, True };
 enum class CombiningKind : uint8_t { Add, Mul, Minsi, Minui, Maxsi, Maxui, And, Or, Xor, Minnumf, Maxnumf, Minimumf, Maximumf };
 enum class AtomicKind : uint8_t { Addf, Addi, Assign, Maximumf, Maxs, Maxu, Minimumf, Mins, Minu, Mulf, Muli, Ori, Andi, Maxnumf, Minnumf, Xori };
+enum class CacheHint : uint8_t { Cached, Uncached, Streaming, ReadInvalidate, WriteBack, WriteThrough };
 
 struct ElementInfo { const char* name; size_t bytes; bool isFloat; };
 inline constexpr ElementInfo kElements[] = {

@@ -3,28 +3,73 @@
 #include <numeric>
 
 #include "program/elements.h"
+#include "support/error.h"
 
 namespace xetile::spirv {
 namespace {
 
-constexpr int64_t kBaseAlignment = 64;
-constexpr int64_t kLeastWidth = 64;
-constexpr int64_t kPitchAlignment = 16;
+Order orderOf(const Layout& layout) {
+  const size_t rank = layout.shape.size();
+  const bool isOneColumn = layout.shape[rank - 1] == 1 && layout.strides[rank - 2] == 1;
+  if (layout.strides[rank - 1] == 1 && !isOneColumn) return Order::RowMajor;
+  return layout.strides[rank - 2] == 1 ? Order::ColumnMajor : Order::None;
+}
 
-bool meetsBlockRules(const Layout& layout, size_t rowAxis, size_t columnAxis) {
-  const int64_t bytes = byteSize(layout.element);
-  const int64_t height = layout.shape[rowAxis];
-  if (layout.strides[columnAxis] != 1 || height > kMaxSurfaceExtent || layout.shape[columnAxis] > kMaxSurfaceExtent ||
-      layout.strides[rowAxis] > kMaxSurfaceExtent) {
-    return false;
+/// Only the alignments that some instruction needs, so that few modules serve all tensors.
+int64_t lineAlignmentOf(const Layout& layout, Order order) {
+  const size_t contiguous = layout.shape.size() - (order == Order::ColumnMajor ? 2 : 1);
+  int64_t elements = std::gcd(layout.offset, kPitchAlignment);
+  for (size_t axis = 0; axis < layout.shape.size(); ++axis) {
+    if (axis != contiguous) elements = std::gcd(elements, layout.strides[axis]);
   }
-  const int64_t width = layout.shape[columnAxis] * bytes;
-  const int64_t pitch = layout.strides[rowAxis] * bytes;
-  return width >= kLeastWidth && width % kBlockOffsetBytes == 0 && pitch >= width && pitch % kPitchAlignment == 0 &&
-         pitch < kMaxSurfaceExtent;
+  const int64_t bytes = elements * byteSize(layout.element);
+  return bytes >= kPitchAlignment ? kPitchAlignment : bytes >= 4 ? 4 : 1;
 }
 
 }  // namespace
+
+std::optional<Obstacle> blockObstacleOf(const Layout& layout) {
+  constexpr const char* kCopy = "Copy the tensor with contiguous()";
+  const Order order = orderOf(layout);
+  if (layout.isEmpty()) return Obstacle{"the tensor is empty"};
+  if (order == Order::None) return Obstacle{"neither of the last two axes is contiguous; block IO needs one", kCopy};
+
+  const size_t rank = layout.shape.size();
+  const size_t along = order == Order::RowMajor ? rank - 1 : rank - 2;
+  const size_t across = order == Order::RowMajor ? rank - 2 : rank - 1;
+  const int64_t bytes = byteSize(layout.element);
+  if (layout.shape[across] > kMaxSurfaceExtent || layout.shape[along] > kMaxSurfaceExtent / bytes ||
+      layout.strides[across] >= kMaxSurfaceExtent / bytes) {
+    return Obstacle{"the matrix is too large; block IO takes 2^24 lines, at a pitch below 2^24 bytes",
+                    "Launch on slices of it"};
+  }
+  const int64_t width = layout.shape[along] * bytes;
+  const int64_t pitch = layout.strides[across] * bytes;
+  const auto padTo = [&](int64_t unit, int64_t least) {
+    return concat("Pad each line to ", std::max((width + unit - 1) / unit * unit, least) / bytes, " elements");
+  };
+  if (pitch % kPitchAlignment != 0)
+    return Obstacle{concat("pitch is ", pitch, " bytes; block IO needs a multiple of 16"),
+                    padTo(kPitchAlignment, kLeastSurfaceWidth)};
+  if (width < kLeastSurfaceWidth || width % kBlockOffsetBytes != 0)
+    return Obstacle{concat("lines are ", width, " bytes long; block IO needs 64 or more, and a multiple of 4"),
+                    padTo(kPitchAlignment, kLeastSurfaceWidth)};
+  if (pitch < width)
+    return Obstacle{concat("pitch is ", pitch, " bytes; block IO needs at least the width of ", width), kCopy};
+
+  const int64_t aligned = kBaseAlignment / bytes;
+  if (layout.offset % aligned != 0)
+    return Obstacle{
+        concat("the view starts ", layout.offset % aligned * bytes, " bytes past a multiple of 64; block IO needs one"),
+        kCopy};
+  for (size_t axis = 0; axis < rank - 2; ++axis) {
+    if (layout.shape[axis] > 1 && layout.strides[axis] % aligned != 0)
+      return Obstacle{
+          concat("matrices are ", layout.strides[axis], " elements apart; block IO needs a multiple of ", aligned),
+          "Pad each matrix to a multiple of 64 bytes"};
+  }
+  return std::nullopt;
+}
 
 std::vector<AbiArgument> abiOf(const Program& program, const Specialization& specialization) {
   std::vector<AbiArgument> abi;
@@ -60,7 +105,8 @@ Dispatch dispatchOf(const Program& program, const Launch& launch, const Speciali
     }
     const View& view = std::get<View>(launch.arguments[parameter]);
     if (kind == AbiArgument::Kind::Pointer) {
-      dispatch.arguments.emplace_back(PointerArgument{view.memory(), view.layout().offsetBytes()});
+      dispatch.arguments.emplace_back(
+          PointerArgument{view.memory(), view.layout().isEmpty() ? 0 : view.layout().offsetBytes()});
     } else if (specialization.assumptions[parameter].isAddress) {
       addInteger(static_cast<int64_t>(view.layout().spanBytes()));
     } else {
@@ -72,14 +118,10 @@ Dispatch dispatchOf(const Program& program, const Launch& launch, const Speciali
 
 Assumption assumptionFor(const Type& parameter, const Layout& layout, const Target& target) {
   if (parameter.kind != TypeKind::Memref) return {.isAddress = true};
-  const size_t rank = layout.shape.size();
-  const int64_t alignedElements = kBaseAlignment / byteSize(layout.element);
-  if (!target.hasBlockIo || rank < 2 || layout.isEmpty() || layout.offset % alignedElements != 0) return {};
-  for (size_t axis = 0; axis < rank - 2; ++axis) {
-    if (layout.shape[axis] > 1 && layout.strides[axis] % alignedElements != 0) return {};
-  }
-  if (meetsBlockRules(layout, rank - 2, rank - 1)) return {.blockLayout = BlockLayout::RowMajor};
-  return {.blockLayout = meetsBlockRules(layout, rank - 1, rank - 2) ? BlockLayout::ColumnMajor : BlockLayout::None};
+  if (layout.shape.size() < 2) return {};
+  const Order order = orderOf(layout);
+  if (target.hasBlockIo && !blockObstacleOf(layout)) return {.blockLayout = order, .order = order};
+  return {.order = order, .lineAlignment = lineAlignmentOf(layout, order)};
 }
 
 Assumption assumptionFor(const Type& parameter, int64_t bits) {

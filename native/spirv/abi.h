@@ -5,6 +5,7 @@
 
 #include "program/launch.h"
 #include "spirv/executor.h"
+#include "spirv/report.h"
 #include "support/target.h"
 
 /// What passes between a launch and a compiled kernel: its arguments, and what was assumed of them.
@@ -12,16 +13,24 @@ namespace xetile::spirv {
 
 /// The largest width, height and pitch of a matrix under 2D block IO.
 inline constexpr int64_t kMaxSurfaceExtent = int64_t{1} << 24;
+/// The least width of such a matrix, and what its start and its pitch are multiples of, in bytes.
+inline constexpr int64_t kLeastSurfaceWidth = 64;
+inline constexpr int64_t kBaseAlignment = 64;
+inline constexpr int64_t kPitchAlignment = 16;
 /// Every x offset of 2D block IO is a multiple of this many bytes.
 inline constexpr int64_t kBlockOffsetBytes = 4;
 
-/// The orientation in which every matrix of a tensor meets the rules of 2D block IO.
-enum class BlockLayout : uint8_t { None, RowMajor, ColumnMajor };
+/// Which of the last two axes is contiguous.
+enum class Order : uint8_t { None, RowMajor, ColumnMajor };
 
 /// What is known of an argument only at launch. Sizes are left out, so that one module serves many.
 struct Assumption {
-  /// Of a memref.
-  BlockLayout blockLayout = BlockLayout::None;
+  /// Of a memref: the order in which every one of its matrices meets the rules of 2D block IO.
+  Order blockLayout = Order::None;
+  /// Of a memref: its order, and how many bytes each of its lines starts on a multiple of. These only choose a path,
+  /// which the code confirms as it runs.
+  Order order = Order::RowMajor;
+  int64_t lineAlignment = kPitchAlignment;
   /// Of an index: 0 if nothing is assumed, else that it lies from 0 to kMaxSurfaceExtent and is a multiple of this.
   int64_t multipleOf = 0;
   /// Of a scalar: that a tensor stands for it.
@@ -29,6 +38,9 @@ struct Assumption {
 
   auto operator<=>(const Assumption&) const = default;
 };
+
+/// Which rule of 2D block IO a tensor of 2 or more axes breaks, if any.
+std::optional<Obstacle> blockObstacleOf(const Layout& layout);
 
 Assumption assumptionFor(const Type& parameter, const Layout& layout, const Target& target);
 Assumption assumptionFor(const Type& parameter, int64_t bits);

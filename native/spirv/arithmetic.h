@@ -19,7 +19,7 @@ class Arithmetic {
     int64_t predicate = 0;
   };
 
-  Arithmetic(ModuleBuilder& module, FragmentBuilder& fragments) : module_(module), fragments_(fragments) {}
+  Arithmetic(CodeBuilder& code, FragmentBuilder& fragments) : code_(code), fragments_(fragments) {}
 
   /// One id for each result.
   std::vector<Id> apply(const Operation& operation, const std::vector<Id>& operands);
@@ -35,17 +35,17 @@ class Arithmetic {
   Id extend(Id stored, Element element, bool isSigned);
   Id truncate(Id wide, Element element);
 
-  Id isTrue(Id stored) { return module_.test(spv::Op::INotEqual, stored, number(stored, 0)); }
+  Id isTrue(Id stored) { return code_.test(spv::Op::INotEqual, stored, number(stored, 0)); }
   Id fromCondition(Id condition);
   /// Memory may hold more bits than an i1 or a tf32 has.
   Id normalize(Id loaded, Element element);
 
  private:
   /// Of the same type as `like`.
-  Id number(Id like, int64_t value) { return module_.constant(module_.typeOf(like), static_cast<uint64_t>(value)); }
+  Id number(Id like, int64_t value) { return code_.constant(code_.typeOf(like), static_cast<uint64_t>(value)); }
   Id real(Id like, double value);
   Id call(spv::OpenClStd function, const Words& operands) {
-    return module_.openCl(function, module_.typeOf(operands[0]), operands);
+    return code_.openCl(function, code_.typeOf(operands[0]), operands);
   }
 
   // arithmetic_integers.cpp
@@ -61,9 +61,9 @@ class Arithmetic {
   Id compareFloats(FloatPredicate predicate, Id lhs, Id rhs);
   Id toFloat(Id integer, bool isSigned, Element element);
   Id toInteger(Id value, bool isSigned, Element element);
-  Id asBits(Id value) { return module_.bitcast(value, module_.intType(module_.bitsOf(module_.typeOf(value)))); }
+  Id asBits(Id value) { return code_.bitcast(value, code_.intType(code_.bitsOf(code_.typeOf(value)))); }
 
-  ModuleBuilder& module_;
+  CodeBuilder& code_;
   FragmentBuilder& fragments_;
 };
 

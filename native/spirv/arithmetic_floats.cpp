@@ -36,49 +36,47 @@ OpenClStd functionOf(Opcode code) {
 }  // namespace
 
 Id Arithmetic::real(Id like, double value) {
-  const Id type = module_.typeOf(like);
-  return module_.constant(type, module_.bitsOf(type) == 64 ? std::bit_cast<uint64_t>(value)
-                                                           : std::bit_cast<uint32_t>(static_cast<float>(value)));
+  const Id type = code_.typeOf(like);
+  return code_.constant(type, code_.bitsOf(type) == 64 ? std::bit_cast<uint64_t>(value)
+                                                       : std::bit_cast<uint32_t>(static_cast<float>(value)));
 }
 
 Id Arithmetic::widen(Id stored, Element element) {
-  const Id f32 = module_.floatType(32);
-  if (element == Element::F16)
-    return module_.op(spv::Op::FConvert, f32, {module_.bitcast(stored, module_.floatType(16))});
+  const Id f32 = code_.floatType(32);
+  if (element == Element::F16) return code_.op(spv::Op::FConvert, f32, {code_.bitcast(stored, code_.floatType(16))});
   if (element != Element::Bf16) return stored;
-  return module_.bitcast(
-      module_.binary(spv::Op::ShiftLeftLogical, module_.resize(stored, module_.intType(32)), module_.i32(16)), f32);
+  return code_.bitcast(code_.binary(spv::Op::ShiftLeftLogical, code_.resize(stored, code_.intType(32)), code_.i32(16)),
+                       f32);
 }
 
 /// bf16 and tf32 are rounded in integers, which every target has, and which leave subnormals alone.
 Id Arithmetic::narrow(Id wide, Element element) {
-  const Id type =
-      element == Element::F16 ? module_.floatType(16) : module_.floatType(element == Element::F64 ? 64 : 32);
-  const Id value = module_.typeOf(wide) == type ? wide : module_.op(spv::Op::FConvert, type, {wide});
+  const Id type = element == Element::F16 ? code_.floatType(16) : code_.floatType(element == Element::F64 ? 64 : 32);
+  const Id value = code_.typeOf(wide) == type ? wide : code_.op(spv::Op::FConvert, type, {wide});
   if (element != Element::Bf16 && element != Element::Tf32)
-    return module_.bitcast(value, fragments_.elementType(element));
+    return code_.bitcast(value, fragments_.elementType(element));
 
   Id bits = asBits(value);
-  const Id one = module_.i32(1);
+  const Id one = code_.i32(1);
   if (value != wide) {
     // From f64, round to odd, so that the second rounding gives what one would.
-    const Id back = module_.op(spv::Op::FConvert, module_.typeOf(wide), {value});
+    const Id back = code_.op(spv::Op::FConvert, code_.typeOf(wide), {value});
     const Id size = call(OpenClStd::fabs, {back});
-    const Id wentUp = module_.test(spv::Op::FOrdGreaterThan, size, call(OpenClStd::fabs, {wide}));
+    const Id wentUp = code_.test(spv::Op::FOrdGreaterThan, size, call(OpenClStd::fabs, {wide}));
     const Id odd =
-        module_.binary(spv::Op::BitwiseOr, module_.select(wentUp, module_.binary(spv::Op::ISub, bits, one), bits), one);
-    bits = module_.select(module_.test(spv::Op::FOrdNotEqual, back, wide), odd, bits);
+        code_.binary(spv::Op::BitwiseOr, code_.select(wentUp, code_.binary(spv::Op::ISub, bits, one), bits), one);
+    bits = code_.select(code_.test(spv::Op::FOrdNotEqual, back, wide), odd, bits);
   }
   const int64_t dropped = element == Element::Bf16 ? 16 : 13;
   const Id lastKept =
-      module_.binary(spv::Op::BitwiseAnd, module_.binary(spv::Op::ShiftRightLogical, bits, module_.i32(dropped)), one);
-  const Id bias = module_.binary(spv::Op::IAdd, lastKept, module_.i32((int64_t{1} << (dropped - 1)) - 1));
-  const Id quiet = module_.binary(spv::Op::BitwiseOr, bits, module_.i32(0x400000));
-  const Id isNaN = module_.op(spv::Op::IsNan, module_.boolType(), {value});
-  const Id rounded = module_.select(isNaN, quiet, module_.binary(spv::Op::IAdd, bits, bias));
+      code_.binary(spv::Op::BitwiseAnd, code_.binary(spv::Op::ShiftRightLogical, bits, code_.i32(dropped)), one);
+  const Id bias = code_.add(lastKept, code_.i32((int64_t{1} << (dropped - 1)) - 1));
+  const Id quiet = code_.binary(spv::Op::BitwiseOr, bits, code_.i32(0x400000));
+  const Id isNaN = code_.op(spv::Op::IsNan, code_.boolType(), {value});
+  const Id rounded = code_.select(isNaN, quiet, code_.add(bits, bias));
   if (element == Element::Tf32)
-    return module_.bitcast(module_.binary(spv::Op::BitwiseAnd, rounded, module_.i32(-(int64_t{1} << dropped))), type);
-  return module_.resize(module_.binary(spv::Op::ShiftRightLogical, rounded, module_.i32(dropped)), module_.intType(16));
+    return code_.bitcast(code_.binary(spv::Op::BitwiseAnd, rounded, code_.i32(-(int64_t{1} << dropped))), type);
+  return code_.resize(code_.binary(spv::Op::ShiftRightLogical, rounded, code_.i32(dropped)), code_.intType(16));
 }
 
 /// An f32 has over twice the precision of any narrower type, so rounding its result again is rounding once.
@@ -89,19 +87,19 @@ Id Arithmetic::onFloats(const Operation& operation, const std::vector<Id>& opera
   const Id lhs = wide[0];
   const Id rhs = wide.back();
   const auto out = [&](Id value) { return narrow(value, operation.result); };
-  const auto is = [&](spv::Op property) { return module_.op(property, module_.boolType(), {lhs}); };
+  const auto is = [&](spv::Op property) { return code_.op(property, code_.boolType(), {lhs}); };
 
   switch (operation.code) {
     case Opcode::ArithAddf:
-      return out(module_.binary(spv::Op::FAdd, lhs, rhs));
+      return out(code_.binary(spv::Op::FAdd, lhs, rhs));
     case Opcode::ArithSubf:
-      return out(module_.binary(spv::Op::FSub, lhs, rhs));
+      return out(code_.binary(spv::Op::FSub, lhs, rhs));
     case Opcode::ArithMulf:
-      return out(module_.binary(spv::Op::FMul, lhs, rhs));
+      return out(code_.binary(spv::Op::FMul, lhs, rhs));
     case Opcode::ArithDivf:
-      return out(module_.binary(spv::Op::FDiv, lhs, rhs));
+      return out(code_.binary(spv::Op::FDiv, lhs, rhs));
     case Opcode::ArithNegf:
-      return out(module_.op(spv::Op::FNegate, module_.typeOf(lhs), {lhs}));
+      return out(code_.op(spv::Op::FNegate, code_.typeOf(lhs), {lhs}));
     case Opcode::ArithMinimumf:
       return out(extreme(lhs, rhs, true, true));
     case Opcode::ArithMaximumf:
@@ -129,17 +127,16 @@ Id Arithmetic::onFloats(const Operation& operation, const std::vector<Id>& opera
     case Opcode::MathIsnormal: {
       const Id isNormal = is(spv::Op::IsNormal);
       if (operation.first != Element::F16) return fromCondition(isNormal);
-      return fromCondition(module_.both(
-          isNormal, module_.test(spv::Op::FOrdGreaterThanEqual, call(OpenClStd::fabs, {lhs}), real(lhs, 0x1p-14))));
+      return fromCondition(code_.both(
+          isNormal, code_.test(spv::Op::FOrdGreaterThanEqual, call(OpenClStd::fabs, {lhs}), real(lhs, 0x1p-14))));
     }
     case Opcode::MathFpowi: {
       // The integer itself says whether the power is odd, which a large one as a float would not.
       const Id exponent = extend(rhs, operation.last, true);
       const Id size = call(OpenClStd::fabs, {lhs});
-      const Id magnitude =
-          call(OpenClStd::pow, {size, module_.op(spv::Op::ConvertSToF, module_.typeOf(lhs), {exponent})});
-      const Id isOdd = isTrue(module_.binary(spv::Op::BitwiseAnd, exponent, number(exponent, 1)));
-      return out(module_.select(isOdd, call(OpenClStd::copysign, {magnitude, lhs}), magnitude));
+      const Id magnitude = call(OpenClStd::pow, {size, code_.op(spv::Op::ConvertSToF, code_.typeOf(lhs), {exponent})});
+      const Id isOdd = isTrue(code_.binary(spv::Op::BitwiseAnd, exponent, number(exponent, 1)));
+      return out(code_.select(isOdd, call(OpenClStd::copysign, {magnitude, lhs}), magnitude));
     }
     default:
       return out(call(functionOf(operation.code), wide));
@@ -149,16 +146,16 @@ Id Arithmetic::onFloats(const Operation& operation, const std::vector<Id>& opera
 Id Arithmetic::extreme(Id lhs, Id rhs, bool isMinimum, bool passesNaN) {
   // Equal numbers differ at most in the sign of zero, which the library's functions need not order.
   const Id left = asBits(lhs);
-  const Id merged = module_.binary(isMinimum ? spv::Op::BitwiseOr : spv::Op::BitwiseAnd, left, asBits(rhs));
-  const Id tie = module_.bitcast(merged, module_.typeOf(lhs));
+  const Id merged = code_.binary(isMinimum ? spv::Op::BitwiseOr : spv::Op::BitwiseAnd, left, asBits(rhs));
+  const Id tie = code_.bitcast(merged, code_.typeOf(lhs));
   const Id chosen = call(isMinimum ? OpenClStd::fmin : OpenClStd::fmax, {lhs, rhs});
-  const Id ordered = module_.select(module_.test(spv::Op::FOrdEqual, lhs, rhs), tie, chosen);
-  return passesNaN ? module_.select(module_.test(spv::Op::Unordered, lhs, rhs), real(lhs, NAN), ordered) : ordered;
+  const Id ordered = code_.select(code_.test(spv::Op::FOrdEqual, lhs, rhs), tie, chosen);
+  return passesNaN ? code_.select(code_.test(spv::Op::Unordered, lhs, rhs), real(lhs, NAN), ordered) : ordered;
 }
 
 Id Arithmetic::compareFloats(FloatPredicate predicate, Id lhs, Id rhs) {
   if (predicate == FloatPredicate::False || predicate == FloatPredicate::True) {
-    return module_.constant(module_.boolType(), predicate == FloatPredicate::True ? 1 : 0);
+    return code_.constant(code_.boolType(), predicate == FloatPredicate::True ? 1 : 0);
   }
   using enum spv::Op;
   constexpr spv::Op kInOrder[] = {FOrdEqual,
@@ -175,41 +172,38 @@ Id Arithmetic::compareFloats(FloatPredicate predicate, Id lhs, Id rhs) {
                                   FUnordLessThanEqual,
                                   FUnordNotEqual,
                                   Unordered};
-  return module_.test(kInOrder[static_cast<size_t>(predicate) - 1], lhs, rhs);
+  return code_.test(kInOrder[static_cast<size_t>(predicate) - 1], lhs, rhs);
 }
 
 Id Arithmetic::toFloat(Id integer, bool isSigned, Element element) {
   if (element == Element::F32 || element == Element::F64) {
-    return module_.op(isSigned ? spv::Op::ConvertSToF : spv::Op::ConvertUToF, fragments_.elementType(element),
-                      {integer});
+    return code_.op(isSigned ? spv::Op::ConvertSToF : spv::Op::ConvertUToF, fragments_.elementType(element), {integer});
   }
   // Keep the 24 bits that an f32 holds, the last of them set if any below was, so that only `narrow` rounds.
   const Id magnitude = isSigned ? call(OpenClStd::s_abs, {integer}) : integer;
-  const Id most = number(integer, module_.bitsOf(module_.typeOf(integer)) - 24);
+  const Id most = number(integer, code_.bitsOf(code_.typeOf(integer)) - 24);
   const Id excess =
-      module_.binary(spv::Op::ISub, most, call(OpenClStd::u_min, {call(OpenClStd::clz, {magnitude}), most}));
-  const Id unit = module_.binary(spv::Op::ShiftLeftLogical, number(integer, 1), excess);
-  const Id lost =
-      module_.binary(spv::Op::BitwiseAnd, magnitude, module_.binary(spv::Op::ISub, unit, number(integer, 1)));
-  const Id odd = module_.binary(spv::Op::BitwiseOr, module_.binary(spv::Op::ISub, magnitude, lost), unit);
-  const Id size =
-      module_.op(spv::Op::ConvertUToF, module_.floatType(32), {module_.select(isTrue(lost), odd, magnitude)});
+      code_.binary(spv::Op::ISub, most, call(OpenClStd::u_min, {call(OpenClStd::clz, {magnitude}), most}));
+  const Id unit = code_.binary(spv::Op::ShiftLeftLogical, number(integer, 1), excess);
+  const Id lost = code_.binary(spv::Op::BitwiseAnd, magnitude, code_.binary(spv::Op::ISub, unit, number(integer, 1)));
+  const Id odd = code_.binary(spv::Op::BitwiseOr, code_.binary(spv::Op::ISub, magnitude, lost), unit);
+  const Id size = code_.op(spv::Op::ConvertUToF, code_.floatType(32), {code_.select(isTrue(lost), odd, magnitude)});
   if (!isSigned) return narrow(size, element);
-  const Id isNegative = module_.test(spv::Op::SLessThan, integer, number(integer, 0));
-  return narrow(module_.select(isNegative, module_.op(spv::Op::FNegate, module_.floatType(32), {size}), size), element);
+  const Id isNegative = code_.test(spv::Op::SLessThan, integer, number(integer, 0));
+  return narrow(code_.select(isNegative, code_.op(spv::Op::FNegate, code_.floatType(32), {size}), size), element);
 }
 
 Id Arithmetic::toInteger(Id value, bool isSigned, Element element) {
   const int64_t valueBits = bitWidth(element) - (isSigned ? 1 : 0);
   const double limit = std::ldexp(1.0, static_cast<int>(valueBits));
-  const Id type = module_.intType(bitWidth(element) == 64 ? 64 : 32);
-  const Id isHigh = module_.test(spv::Op::FOrdGreaterThanEqual, value, real(value, limit));
-  const Id isOutside = module_.test(spv::Op::FUnordGreaterThanEqual, value, real(value, limit));
+  const Id type = code_.intType(bitWidth(element) == 64 ? 64 : 32);
+  const Id isHigh = code_.test(spv::Op::FOrdGreaterThanEqual, value, real(value, limit));
+  const Id isOutside = code_.test(spv::Op::FUnordGreaterThanEqual, value, real(value, limit));
   const Id held =
-      module_.select(isOutside, real(value, 0), call(OpenClStd::fmax, {value, real(value, isSigned ? -limit : 0)}));
-  const Id converted = module_.op(isSigned ? spv::Op::ConvertFToS : spv::Op::ConvertFToU, type, {held});
+      code_.select(isOutside, real(value, 0), call(OpenClStd::fmax, {value, real(value, isSigned ? -limit : 0)}));
+  const Id converted = code_.op(isSigned ? spv::Op::ConvertFToS : spv::Op::ConvertFToU, type, {held});
   const uint64_t greatest = valueBits == 64 ? UINT64_MAX : (uint64_t{1} << valueBits) - 1;
-  return truncate(module_.select(isHigh, module_.constant(type, greatest), converted), element);
+  return truncate(code_.select(isHigh, code_.constant(type, greatest), converted), element);
 }
 
 }  // namespace xetile::spirv

@@ -15,9 +15,9 @@ spv::Op comparisonOf(Predicate predicate) {
 std::vector<Id> Arithmetic::apply(const Operation& operation, const std::vector<Id>& operands) {
   switch (operation.code) {
     case Opcode::ArithSelect:
-      return {module_.select(isTrue(operands[0]), operands[1], operands[2])};
+      return {code_.select(isTrue(operands[0]), operands[1], operands[2])};
     case Opcode::ArithBitcast:
-      return {module_.bitcast(operands[0], fragments_.elementType(operation.result))};
+      return {code_.bitcast(operands[0], fragments_.elementType(operation.result))};
     case Opcode::ArithAdduiExtended:
     case Opcode::ArithMulsiExtended:
     case Opcode::ArithMuluiExtended:
@@ -29,18 +29,18 @@ std::vector<Id> Arithmetic::apply(const Operation& operation, const std::vector<
 }
 
 Id Arithmetic::extend(Id stored, Element element, bool isSigned) {
-  const Id wide = module_.resize(stored, module_.intType(bitWidth(element) == 64 ? 64 : 32), isSigned);
-  return element == Element::I1 && isSigned ? module_.binary(spv::Op::ISub, number(wide, 0), wide) : wide;
+  const Id wide = code_.resize(stored, code_.intType(bitWidth(element) == 64 ? 64 : 32), isSigned);
+  return element == Element::I1 && isSigned ? code_.binary(spv::Op::ISub, number(wide, 0), wide) : wide;
 }
 
 Id Arithmetic::truncate(Id wide, Element element) {
-  const Id kept = element == Element::I1 ? module_.binary(spv::Op::BitwiseAnd, wide, number(wide, 1)) : wide;
-  return module_.resize(kept, fragments_.elementType(element));
+  const Id kept = element == Element::I1 ? code_.binary(spv::Op::BitwiseAnd, wide, number(wide, 1)) : wide;
+  return code_.resize(kept, fragments_.elementType(element));
 }
 
 Id Arithmetic::fromCondition(Id condition) {
-  const Id byte = module_.intType(8);
-  return module_.select(condition, module_.constant(byte, 1), module_.constant(byte, 0));
+  const Id byte = code_.intType(8);
+  return code_.select(condition, code_.constant(byte, 1), code_.constant(byte, 0));
 }
 
 Id Arithmetic::normalize(Id loaded, Element element) {
@@ -54,7 +54,7 @@ Id Arithmetic::onIntegers(const Operation& operation, Id lhs, Id rhs) {
   const auto asUnsigned = [&](Id stored) { return extend(stored, element, false); };
   const auto out = [&](Id wide) { return truncate(wide, operation.result); };
   const auto wrapping = [&](spv::Op code) {
-    return element == Element::I1 ? out(module_.binary(code, lhs, rhs)) : module_.binary(code, lhs, rhs);
+    return element == Element::I1 ? out(code_.binary(code, lhs, rhs)) : code_.binary(code, lhs, rhs);
   };
   const auto choose = [&](OpenClStd function, bool isSigned) {
     const Id left = extend(lhs, element, isSigned);
@@ -103,8 +103,7 @@ Id Arithmetic::onIntegers(const Operation& operation, Id lhs, Id rhs) {
     case Opcode::ArithCmpi: {
       // Sign extension keeps both the signed and the unsigned order.
       const Id left = asSigned(lhs);
-      return fromCondition(
-          module_.test(comparisonOf(static_cast<Predicate>(operation.predicate)), left, asSigned(rhs)));
+      return fromCondition(code_.test(comparisonOf(static_cast<Predicate>(operation.predicate)), left, asSigned(rhs)));
     }
     case Opcode::ArithSitofp:
       return toFloat(asSigned(lhs), true, operation.result);
@@ -116,14 +115,13 @@ Id Arithmetic::onIntegers(const Operation& operation, Id lhs, Id rhs) {
       return out(call(OpenClStd::popcount, {asUnsigned(lhs)}));
     case Opcode::MathCtlz: {
       const Id zeros = call(OpenClStd::clz, {asUnsigned(lhs)});
-      return out(module_.binary(spv::Op::ISub, zeros, number(zeros, spareBits)));
+      return out(code_.binary(spv::Op::ISub, zeros, number(zeros, spareBits)));
     }
     case Opcode::MathCttz: {
       // The bits below the lowest that is set. OpenCL 1.2 has no instruction that counts them.
       const Id value = asUnsigned(lhs);
-      const Id less = module_.binary(spv::Op::ISub, value, number(value, 1));
-      const Id below =
-          module_.binary(spv::Op::BitwiseAnd, less, module_.op(spv::Op::Not, module_.typeOf(value), {value}));
+      const Id less = code_.binary(spv::Op::ISub, value, number(value, 1));
+      const Id below = code_.binary(spv::Op::BitwiseAnd, less, code_.op(spv::Op::Not, code_.typeOf(value), {value}));
       return out(call(OpenClStd::u_min, {call(OpenClStd::popcount, {below}), number(value, bitWidth(element))}));
     }
     case Opcode::MathIpowi: {
@@ -133,7 +131,7 @@ Id Arithmetic::onIntegers(const Operation& operation, Id lhs, Id rhs) {
     default: {
       const bool isSigned = operation.code == Opcode::ArithExtsi || operation.code == Opcode::ArithIndexCast;
       const Id wide = extend(lhs, element, isSigned);
-      return out(bitWidth(operation.result) == 64 ? module_.resize(wide, module_.intType(64), isSigned) : wide);
+      return out(bitWidth(operation.result) == 64 ? code_.resize(wide, code_.intType(64), isSigned) : wide);
     }
   }
 }
@@ -142,25 +140,23 @@ Id Arithmetic::onIntegers(const Operation& operation, Id lhs, Id rhs) {
 Id Arithmetic::divide(Opcode code, Id lhs, Id rhs, bool isSigned) {
   const Id zero = number(lhs, 0);
   const Id one = number(lhs, 1);
-  const Id isSpecial = isSigned
-                           ? module_.test(spv::Op::ULessThan, module_.binary(spv::Op::IAdd, rhs, one), number(lhs, 2))
-                           : module_.test(spv::Op::IEqual, rhs, zero);
-  const Id divisor = module_.select(isSpecial, one, rhs);
-  const auto remainder = [&] { return module_.binary(isSigned ? spv::Op::SRem : spv::Op::UMod, lhs, divisor); };
+  const Id isSpecial = isSigned ? code_.test(spv::Op::ULessThan, code_.add(rhs, one), number(lhs, 2))
+                                : code_.test(spv::Op::IEqual, rhs, zero);
+  const Id divisor = code_.select(isSpecial, one, rhs);
+  const auto remainder = [&] { return code_.binary(isSigned ? spv::Op::SRem : spv::Op::UMod, lhs, divisor); };
   if (code == Opcode::ArithRemsi || code == Opcode::ArithRemui) return remainder();
 
-  const Id divided = module_.binary(isSigned ? spv::Op::SDiv : spv::Op::UDiv, lhs, divisor);
-  const Id quotient = module_.select(isSpecial, module_.binary(spv::Op::IMul, lhs, rhs), divided);
+  const Id divided = code_.binary(isSigned ? spv::Op::SDiv : spv::Op::UDiv, lhs, divisor);
+  const Id quotient = code_.select(isSpecial, code_.times(lhs, rhs), divided);
   if (code == Opcode::ArithDivsi || code == Opcode::ArithDivui) return quotient;
 
   const bool roundsUp = code != Opcode::ArithFloordivsi;
-  Id isShort = module_.test(spv::Op::INotEqual, remainder(), zero);
+  Id isShort = code_.test(spv::Op::INotEqual, remainder(), zero);
   if (isSigned) {
-    const Id signs = module_.binary(spv::Op::BitwiseXor, lhs, rhs);
-    isShort =
-        module_.both(isShort, module_.test(roundsUp ? spv::Op::SGreaterThanEqual : spv::Op::SLessThan, signs, zero));
+    const Id signs = code_.binary(spv::Op::BitwiseXor, lhs, rhs);
+    isShort = code_.both(isShort, code_.test(roundsUp ? spv::Op::SGreaterThanEqual : spv::Op::SLessThan, signs, zero));
   }
-  return module_.select(isShort, module_.binary(roundsUp ? spv::Op::IAdd : spv::Op::ISub, quotient, one), quotient);
+  return code_.select(isShort, code_.binary(roundsUp ? spv::Op::IAdd : spv::Op::ISub, quotient, one), quotient);
 }
 
 Id Arithmetic::shift(Opcode code, Element element, Id value, Id amount) {
@@ -168,10 +164,10 @@ Id Arithmetic::shift(Opcode code, Element element, Id value, Id amount) {
   const Id given = extend(amount, element, false);
   const Id most = number(wide, bitWidth(element) - 1);
   const Id held = call(OpenClStd::u_min, {given, most});
-  if (code == Opcode::ArithShrsi) return module_.binary(spv::Op::ShiftRightArithmetic, wide, held);
+  if (code == Opcode::ArithShrsi) return code_.binary(spv::Op::ShiftRightArithmetic, wide, held);
   const Id shifted =
-      module_.binary(code == Opcode::ArithShli ? spv::Op::ShiftLeftLogical : spv::Op::ShiftRightLogical, wide, held);
-  return module_.select(module_.test(spv::Op::UGreaterThan, given, most), number(wide, 0), shifted);
+      code_.binary(code == Opcode::ArithShli ? spv::Op::ShiftLeftLogical : spv::Op::ShiftRightLogical, wide, held);
+  return code_.select(code_.test(spv::Op::UGreaterThan, given, most), number(wide, 0), shifted);
 }
 
 Id Arithmetic::power(Element element, Id base, Id exponent) {
@@ -179,30 +175,30 @@ Id Arithmetic::power(Element element, Id base, Id exponent) {
   Id result = number(base, 1);
   Id square = base;
   for (int64_t bit = 0; bit < std::max<int64_t>(bitWidth(element) - 1, 1); ++bit) {
-    const Id isSet = module_.test(spv::Op::INotEqual,
-                                  module_.binary(spv::Op::BitwiseAnd, exponent, number(base, int64_t{1} << bit)), zero);
-    result = module_.select(isSet, module_.binary(spv::Op::IMul, result, square), result);
-    square = module_.binary(spv::Op::IMul, square, square);
+    const Id isSet = code_.test(spv::Op::INotEqual,
+                                code_.binary(spv::Op::BitwiseAnd, exponent, number(base, int64_t{1} << bit)), zero);
+    result = code_.select(isSet, code_.times(result, square), result);
+    square = code_.times(square, square);
   }
   // To a negative power, only 1 and -1 give more than a fraction, and for them the low bits were enough.
-  const Id isNegative = module_.test(spv::Op::SLessThan, exponent, zero);
-  const Id isLarge = module_.test(spv::Op::INotEqual, call(OpenClStd::s_abs, {base}), number(base, 1));
-  return module_.select(module_.both(isNegative, isLarge), zero, result);
+  const Id isNegative = code_.test(spv::Op::SLessThan, exponent, zero);
+  const Id isLarge = code_.test(spv::Op::INotEqual, call(OpenClStd::s_abs, {base}), number(base, 1));
+  return code_.select(code_.both(isNegative, isLarge), zero, result);
 }
 
 std::vector<Id> Arithmetic::extendedResults(const Operation& operation, Id lhs, Id rhs) {
   const Element element = operation.first;
   if (operation.code == Opcode::ArithAdduiExtended) {
     const Id sum = combine(Opcode::ArithAddi, element, lhs, rhs);
-    return {sum, fromCondition(module_.test(spv::Op::ULessThan, sum, lhs))};
+    return {sum, fromCondition(code_.test(spv::Op::ULessThan, sum, lhs))};
   }
   const bool isSigned = operation.code == Opcode::ArithMulsiExtended;
   const Id left = extend(lhs, element, isSigned);
   const Id right = extend(rhs, element, isSigned);
-  const Id product = module_.binary(spv::Op::IMul, left, right);
+  const Id product = code_.times(left, right);
   const Id high = bitWidth(element) >= 32
                       ? call(isSigned ? OpenClStd::s_mul_hi : OpenClStd::u_mul_hi, {left, right})
-                      : module_.binary(spv::Op::ShiftRightLogical, product, number(product, bitWidth(element)));
+                      : code_.binary(spv::Op::ShiftRightLogical, product, number(product, bitWidth(element)));
   return {truncate(product, element), truncate(high, element)};
 }
 

@@ -1,69 +1,58 @@
 #include "spirv/emitter.h"
 
 #include "program/signature.h"
+#include "spirv/access/panels.h"
 #include "spirv/fences.h"
 #include "spirv/limits.h"
-#include "spirv/registers.h"
 
 namespace xetile::spirv {
 namespace {
 
 constexpr size_t kMostCodeWords = size_t{1} << 24;
 
-/// Of the default 128 registers, what is left for vectors after addresses and temporaries.
-constexpr int64_t kDefaultVectorRegisters = 96;
-/// Doubling the registers halves the threads that a core runs, and so the largest workgroup.
-constexpr int64_t kMostLargeSubgroups = 32;
-
 }  // namespace
 
-CompiledKernel compile(const Program& program, const Target& target, const Specialization& specialization) {
-  requireFit(program, target, specialization.subgroups);
-  return Emitter(program, target, specialization).emit();
-}
-
-Emitter::Emitter(const Program& program, const Target& target, const Specialization& specialization)
+Emitter::Emitter(ModuleBuilder& module, const Program& program, const Target& target,
+                 const Specialization& specialization)
     : program_(program),
       target_(target),
       specialization_(specialization),
       facts_(analyze(program, specialization)),
       fences_(findFences(program, facts_)),
-      values_(program.valueTypes.size()) {}
+      localBarriers_(findLocalBarriers(program)),
+      values_(program.valueTypes.size()),
+      code_(module),
+      panels_(findPanelLayouts(program, facts_, fragments_)),
+      transposer_(builders(), volumeOf(specialization.subgroups), target.slmBytes - slmBytesOf(program)) {}
 
-CompiledKernel Emitter::emit() && {
+Report Emitter::emit(const std::string& name) && {
   declareParameters();
   emitBlock(program_.body);
   const uint32_t groupSize = word(volumeOf(specialization_.subgroups)) * target_.subgroupSize;
-  auto [words, codeOffset] = std::move(module_).finish(program_.name, groupSize, target_.subgroupSize);
-  CompiledKernel kernel{{std::move(words), program_.name, buildFlags()}, {}};
-  for (const auto& [codeWord, ordinal] : opsByCodeWord_) kernel.opsByWord.emplace(codeOffset + codeWord, ordinal);
-  return kernel;
-}
-
-std::string Emitter::buildFlags() const {
-  const bool allowsMore = target_.hasLargeRegisterFile && volumeOf(specialization_.subgroups) <= kMostLargeSubgroups;
-  const bool needsMore = peakVectorBytes(program_) > kDefaultVectorRegisters * target_.registerBytes;
-  return allowsMore && needsMore ? "-ze-opt-large-register-file" : "";
+  ModuleBuilder& module = code_.module();
+  module.addKernel(name, groupSize, target_.subgroupSize, std::move(code_).finish());
+  report_.slmBytes = slmBytesOf(program_) + transposer_.slmBytes();
+  return std::move(report_);
 }
 
 void Emitter::declareParameters() {
   using Kind = AbiArgument::Kind;
-  const Id i64 = module_.intType(64);
+  const Id i64 = code_.intType(64);
   std::map<size_t, MemrefValue> tensors;
   for (const auto& [kind, parameter, axis] : abiOf(program_, specialization_)) {
     const ValueId value = program_.body.arguments[parameter];
     const Type& type = typeOf(value);
     if (kind == Kind::Scalar) {
-      defineScalar(value, module_.parameter(fragments_.elementType(type.element)));
+      defineScalar(value, code_.parameter(fragments_.elementType(type.element)));
     } else if (kind == Kind::Pointer) {
       const bool isMemref = type.kind == TypeKind::Memref;
       MemrefValue& tensor = tensors[parameter];
-      tensor.base = module_.parameter(pointerTo(isMemref ? type : Type{TypeKind::Memref, Element::I8}));
+      tensor.base = code_.parameter(pointerTo(isMemref ? type : Type{TypeKind::Memref, Element::I8}));
       // What is dynamic is replaced by the arguments that follow.
-      for (const int64_t size : isMemref ? type.shape : Shape{kDynamic}) tensor.shape.push_back(module_.i64(size));
-      for (const int64_t stride : isMemref ? stridesOf(type) : Shape{1}) tensor.strides.push_back(module_.i64(stride));
+      for (const int64_t size : isMemref ? type.shape : Shape{kDynamic}) tensor.shape.push_back(code_.i64(size));
+      for (const int64_t stride : isMemref ? stridesOf(type) : Shape{1}) tensor.strides.push_back(code_.i64(stride));
     } else {
-      (kind == Kind::Size ? tensors[parameter].shape : tensors[parameter].strides)[axis] = module_.parameter(i64);
+      (kind == Kind::Size ? tensors[parameter].shape : tensors[parameter].strides)[axis] = code_.parameter(i64);
     }
   }
   for (const auto& [parameter, tensor] : tensors) {
@@ -72,26 +61,45 @@ void Emitter::declareParameters() {
     const bool isMemref = type.kind == TypeKind::Memref;
     MemrefValue& memref = tensors_.emplace_back(
         allocated(tensor.base, isMemref ? type.element : Element::I8, tensor.shape, tensor.strides));
-    memref.offset = module_.i64(type.offset == kDynamic ? 0 : type.offset);
+    memref.offset = code_.i64(type.offset == kDynamic ? 0 : type.offset);
     if (isMemref) {
       values_[value] = memref;
     } else {
-      defineScalar(value, addressOf(memref.base));
+      defineScalar(value, code_.addressOf(memref.base));
     }
   }
 }
 
 void Emitter::emitBlock(const Block& block) {
   for (const Op& op : block.ops) {
-    if (module_.codeSize() > kMostCodeWords) {
+    if (code_.codeSize() > kMostCodeWords) {
       failAt(op, code::kUnsupported, "the kernel's code exceeds ", kMostCodeWords,
              " words. Use loops or smaller tiles");
     }
-    opsByCodeWord_[module_.codeSize()] = op.ordinal;
+    code_.markOrigin(op.ordinal);
     if (fences_[op.ordinal])
-      emitBarrier(spv::Op::ControlBarrier, spv::Scope::Subgroup, spv::MemorySemantics::AcquireRelease);
+      emitBarrier(spv::Op::ControlBarrier, spv::Scope::Subgroup, spv::MemorySemantics::AcquireRelease, true);
+    const size_t moves = lanes_.moves();
     emitOp(op);
+    noteMoves(op, lanes_.moves() - moves);
   }
+}
+
+void Emitter::noteMoves(const Op& op, size_t count) {
+  using enum Opcode;
+  constexpr Opcode kRearranging[] = {TilePack,
+                                     TileUnpack,
+                                     VectorShapeCast,
+                                     Transpose,
+                                     VectorTranspose,
+                                     VectorExtractStridedSlice,
+                                     VectorInsertStridedSlice};
+  const bool isNoted = !report_.choices.empty() && report_.choices.back().op == op.ordinal;
+  if (isNoted || std::ranges::count(kRearranging, op.code) == 0) return;
+  if (count == 0) return note(op, "within each lane");
+  note(op, "moves between lanes",
+       Obstacle{concat(count, " values change lanes"), concat("Keep each element in its column, modulo ",
+                                                              lanes_.count(), ", or load the data as it is needed")});
 }
 
 void Emitter::emitOp(const Op& op) {
@@ -107,7 +115,7 @@ void Emitter::emitOp(const Op& op) {
     case Opcode::Store:
       return selectStore(op);
     case Opcode::PrefetchTile:
-      return prefetchBlocks(op.operand(0));
+      return selectPrefetch(op);
     case Opcode::AtomicRmw:
       return selectAtomic(op);
     case Opcode::TileMma:
@@ -124,7 +132,7 @@ void Emitter::emitOp(const Op& op) {
     case Opcode::XegpuNbarrierWait:
       return selectBarrier(op);
     case Opcode::XegpuInitNbarrier:
-      return defineScalar(op.result(), module_.constant(module_.intType(8), 0));
+      return defineScalar(op.result(), code_.constant(code_.intType(8), 0));
     case Opcode::XegpuAllocNbarrier:
     case Opcode::XegpuCompileHint:
       return;

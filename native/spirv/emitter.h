@@ -3,26 +3,31 @@
 #include <optional>
 #include <variant>
 
+#include "program/uses.h"
+#include "spirv/access/elements.h"
 #include "spirv/arithmetic.h"
-#include "spirv/compile.h"
-#include "spirv/facts.h"
-#include "spirv/lowered.h"
+#include "spirv/transposer.h"
 
 namespace xetile::spirv {
 
 /// Selects instructions op by op. Each family of ops has its own file.
 class Emitter {
  public:
-  Emitter(const Program& program, const Target& target, const Specialization& specialization);
+  Emitter(ModuleBuilder& module, const Program& program, const Target& target, const Specialization& specialization);
 
-  CompiledKernel emit() &&;
+  /// Adds the kernel to the module. The report has no figures for registers.
+  Report emit(const std::string& name) &&;
 
  private:
   // emitter.cpp
   void declareParameters();
   void emitBlock(const Block& block);
   void emitOp(const Op& op);
-  std::string buildFlags() const;
+  void noteMoves(const Op& op, size_t count);
+  void note(const Op& op, std::string path, std::optional<Obstacle> obstacle = std::nullopt) {
+    report_.choices.push_back({op.ordinal, std::move(path), std::move(obstacle)});
+  }
+  Builders builders() { return {code_, lanes_, fragments_, target_}; }
   const Type& typeOf(ValueId value) const { return program_.typeOf(value); }
   template <class T>
   const T& get(ValueId value) const {
@@ -30,11 +35,10 @@ class Emitter {
   }
 
   // select_scalars.cpp
-  Id indexType(bool isNarrow) { return module_.intType(isNarrow ? 32 : 64); }
+  Id indexType(bool isNarrow) { return code_.intType(isNarrow ? 32 : 64); }
   Index indexConstant(int64_t value);
   /// The value must fit.
   Id resize(Index index, bool isNarrow);
-  Id wide(Index index) { return resize(index, false); }
   /// From an integer of either width that is known to lie in `range`.
   Index makeIndex(Id id, Range range);
   /// A scalar of any type, as an element of a vector would hold it.
@@ -74,7 +78,8 @@ class Emitter {
   // select_reductions.cpp
   /// Combines runs of rows and of columns, to leave `extents`. 16-bit floats are left as f32.
   Fragments reduce(const Fragments& source, CombiningKind kind, Extents extents);
-  Id reduceRow(const Fragments& source, int64_t row, Opcode combiner);
+  /// To one upright column.
+  Fragments reduceRows(const Fragments& source, Opcode combiner);
   void selectReduction(const Op& op);
 
   // select_control.cpp
@@ -85,15 +90,11 @@ class Emitter {
   void selectFor(const Op& op);
   void selectIf(const Op& op);
   void selectWhile(const Op& op);
-  void emitBarrier(spv::Op instruction, spv::Scope scope, spv::MemorySemantics order);
+  void emitBarrier(spv::Op instruction, spv::Scope scope, spv::MemorySemantics order, bool coversGlobalMemory);
   void selectBarrier(const Op& op);
 
   // select_memrefs.cpp
-  Id pointerTo(const Type& type) { return module_.pointerType(storageOf(type), fragments_.elementType(type.element)); }
-  Id advance(Id pointer, Id elements) {
-    return module_.op(spv::Op::PtrAccessChain, module_.typeOf(pointer), {pointer, elements});
-  }
-  Id addressOf(Id pointer) { return module_.op(spv::Op::ConvertPtrToU, module_.intType(64), {pointer}); }
+  Id pointerTo(const Type& type) { return code_.pointerType(storageOf(type), fragments_.elementType(type.element)); }
   /// Each kDynamic takes the next of `values`.
   std::vector<Id> mixed(const Shape& extents, const std::vector<ValueId>& values);
   std::vector<Id> indices(const std::vector<ValueId>& values) { return mixed(Shape(values.size(), kDynamic), values); }
@@ -112,64 +113,52 @@ class Emitter {
   void selectElementAccess(const Op& op);
 
   // select_tiles.cpp
-  /// Where one element of each lane lies. `isInside` is 0 if it is sure to be so.
-  struct Place {
-    Id isInside;
-    Id pointer;
-  };
-  using Places = std::function<Place(int64_t row, LaneColumns columns)>;
+  /// The first whose condition holds is taken. The last has none.
+  using Routes = std::vector<std::unique_ptr<Route>>;
   void selectInitTile(const Op& op);
   void selectInitScattered(const Op& op);
   void selectUpdateTileOffset(const Op& op);
-  bool isSurelyInside(ValueId tile) const;
-  Places placesOf(ValueId tile, std::optional<ValueId> mask);
+  Places placesOfTile(ValueId tile, const Fragments* mask);
+  Routes routesFor(const Op& op, const Access& access);
+  /// Loads into `value`, in its form, or stores it. Either way its ids are replaced.
+  void reach(const Op& op, Access::Kind kind, ValueId tile, Fragments& value);
   void selectLoad(const Op& op);
   void selectStore(const Op& op);
+  void selectPrefetch(const Op& op);
 
   // select_atomics.cpp
   void selectAtomic(const Op& op);
-  Id updateAtomically(AtomicKind kind, const Type& tile, Id pointer, Id value);
   Id compareAndSwap(std::optional<Opcode> combiner, const Type& tile, Id pointer, Id value);
 
-  // select_block_io.cpp
-  /// A tile as the hardware sees it: rows are what is contiguous in memory.
-  struct BlockAccess {
-    bool isTransposed;
-    /// Base, width, height and pitch.
-    Words surface;
-    Id x;
-    Id y;
-  };
-  /// Nothing unless every rule of 2D block IO is known to hold.
-  std::optional<BlockAccess> blockAccessTo(ValueId tile);
-  Id blockCoordinate(const BlockAccess& access, int64_t down, int64_t across, int64_t elementsPerUnit = 1);
-  std::optional<Fragments> loadBlocks(ValueId tile);
-  Fragments loadTransposedBlocks(BlockAccess access, const Type& type);
-  bool storeBlocks(ValueId tile, const Fragments& value);
-  void prefetchBlocks(ValueId tile);
-
   // select_products.cpp
+  bool feedsOnlyDpas(ValueId value) const;
+  /// Whether a load of tf32 that feeds only DPAS can go straight into the form of A.
+  bool isInterleavedA(const Op& load) const;
+  Id roundForDpas(Id floats, Element element);
   /// Floats as f32, and 8-bit integers as i32.
   Fragments widened(const Fragments& source);
   void selectTileMma(const Op& op);
-  Fragments asTf32Rows(const Fragments& a, int64_t height);
   void multiplyWithDpas(const Fragments& a, const Fragments& b, Fragments& sums);
   void multiplyByLanes(const Fragments& a, const Fragments& b, Fragments& sums);
 
   const Program& program_;
   const Target& target_;
   const Specialization& specialization_;
+  Uses uses_{program_};
   std::vector<Facts> facts_;
   std::vector<bool> fences_;
+  std::vector<bool> localBarriers_;
   std::vector<Lowered> values_;
   /// The launch's tensors, which are all that an address can lead to.
   std::vector<MemrefValue> tensors_;
   std::optional<bool> splitsBarriers_;
-  ModuleBuilder module_;
-  Lanes lanes_{module_, target_};
-  FragmentBuilder fragments_{module_, lanes_, target_};
-  Arithmetic arithmetic_{module_, fragments_};
-  std::map<size_t, uint32_t> opsByCodeWord_;
+  CodeBuilder code_;
+  Lanes lanes_{code_, target_};
+  FragmentBuilder fragments_{code_, lanes_, target_};
+  Arithmetic arithmetic_{code_, fragments_};
+  std::map<ValueId, Form> panels_;
+  Transposer transposer_;
+  Report report_;
 };
 
 }  // namespace xetile::spirv

@@ -16,14 +16,35 @@ Range remainder(Range lhs, Range rhs) {
   return {0, std::min(lhs.greatest, rhs.greatest - 1), std::min(lhs.zeroBits, rhs.zeroBits)};
 }
 
-/// A block layout describes the last two axes, so it survives only if they stay last.
-BlockLayout transposed(BlockLayout layout, const Shape& permutation) {
-  if (layout == BlockLayout::None) return layout;
-  const int64_t rows = permutation.end()[-2];
-  const int64_t columns = permutation.back();
-  if (std::min(rows, columns) < std::ssize(permutation) - 2) return BlockLayout::None;
-  if (rows < columns) return layout;
-  return layout == BlockLayout::RowMajor ? BlockLayout::ColumnMajor : BlockLayout::RowMajor;
+Range counterInBody(Range lower, Range upper, Range step) {
+  const int zeroBits = std::min(lower.zeroBits, step.zeroBits);
+  if (upper.greatest <= lower.least) return {lower.least, lower.least, zeroBits};
+  const auto lowBits = static_cast<int64_t>((uint64_t{1} << std::min(zeroBits, 62)) - 1);
+  return {lower.least, std::max((upper.greatest - 1) & ~lowBits, lower.least), zeroBits};
+}
+
+Order flipped(Order order) {
+  if (order == Order::None) return order;
+  return order == Order::RowMajor ? Order::ColumnMajor : Order::RowMajor;
+}
+
+/// An order describes the last two axes, so it survives only if they stay last.
+MemoryFacts transposed(MemoryFacts memory, const Shape& permutation) {
+  const int64_t rank = std::ssize(permutation);
+  if (rank < 2 || std::min(permutation[rank - 2], permutation[rank - 1]) < rank - 2) return {};
+  if (permutation[rank - 2] > permutation[rank - 1]) {
+    memory.blockLayout = flipped(memory.blockLayout);
+    memory.likelyOrder = flipped(memory.likelyOrder);
+  }
+  return memory;
+}
+
+/// What is known of some part of a memref.
+MemoryFacts partOf(MemoryFacts memory) {
+  memory.blockLayout = Order::None;
+  memory.isBaseAligned = false;
+  memory.isBaseReadable = false;
+  return memory;
 }
 
 class Analysis {
@@ -31,9 +52,12 @@ class Analysis {
   Analysis(const Program& program, const Specialization& specialization)
       : program_(program), uses_(program), subgroups_(specialization.subgroups), facts_(program.valueTypes.size()) {
     for (size_t parameter = 0; parameter < program.body.arguments.size(); ++parameter) {
-      const auto [blockLayout, multipleOf, isAddress] = specialization.assumptions[parameter];
-      Facts& facts = facts_[program.body.arguments[parameter]];
-      facts.blockLayout = blockLayout;
+      const auto [blockLayout, order, lineAlignment, multipleOf, isAddress] = specialization.assumptions[parameter];
+      const ValueId value = program.body.arguments[parameter];
+      Facts& facts = facts_[value];
+      const bool isFit = blockLayout != Order::None;
+      facts.memory = {blockLayout, isFit, !isAddress, std::nullopt, order, lineAlignment};
+      if (!isFit && program.typeOf(value).shape.size() >= 2) facts.memory.unfitParameter = parameter;
       if (multipleOf != 0) facts.range = {0, kMaxSurfaceExtent, Range::exactly(multipleOf).zeroBits};
     }
   }
@@ -64,17 +88,19 @@ class Analysis {
     if (op.results.empty() || program_.typeOf(op.result()).isScattered) return;
     if (op.code == Opcode::InitTile) {
       const std::vector<ValueId>& offsets = op.operands[1];
-      facts_[op.result()] = {{},
-                             op.operands[2].empty() ? facts_[op.operand(0)].blockLayout : BlockLayout::None,
-                             range(offsets.end()[-2]),
-                             range(offsets.back()),
-                             &op};
+      const MemoryFacts& source = facts_[op.operand(0)].memory;
+      const MemoryFacts redescribed{.isBaseAligned = source.isBaseAligned && offsets.size() == 2,
+                                    .isBaseReadable = source.isBaseReadable};
+      facts_[op.result()] = {
+          {}, op.operands[2].empty() ? source : redescribed, range(offsets.end()[-2]), range(offsets.back()), &op};
     } else if (op.code == Opcode::UpdateTileOffset) {
       facts_[op.result()] = advanced(facts_[op.operand(0)], offsetsOf(op), Range::exactly(1));
     } else if (op.code == Opcode::MemrefCast) {
       facts_[op.result()] = facts_[op.operand(0)];
     } else if (op.code == Opcode::MemrefTranspose) {
-      facts_[op.result()].blockLayout = transposed(facts_[op.operand(0)].blockLayout, op.attributes[0]);
+      facts_[op.result()].memory = transposed(facts_[op.operand(0)].memory, op.attributes[0]);
+    } else if (op.code == Opcode::MemrefSubview) {
+      facts_[op.result()].memory = partOf(facts_[op.operand(0)].memory);
     } else if (op.results.size() == 1 && program_.typeOf(op.result()) == Type{}) {
       facts_[op.result()].range = rangeOf(op);
     }
@@ -111,6 +137,8 @@ class Analysis {
       case Opcode::ArithRemsi:
       case Opcode::ArithRemui:
         return remainder(lhs(), rhs());
+      case Opcode::ArithSelect:
+        return rhs().join(range(op.operand(2)));
       case Opcode::ArithMinsi:
         return {lhs().join(rhs()).least, std::min(lhs().greatest, rhs().greatest), lhs().join(rhs()).zeroBits};
       case Opcode::ArithMaxsi:
@@ -125,7 +153,7 @@ class Analysis {
     const Shape& shape = program_.typeOf(memref).shape;
     if (!axis.isExact() || axis.least < 0 || axis.least >= std::ssize(shape)) return kAnySize;
     if (shape[axis.least] != kDynamic) return Range::exactly(shape[axis.least]);
-    const bool isSurfaceAxis = facts_[memref].blockLayout != BlockLayout::None && axis.least >= std::ssize(shape) - 2;
+    const bool isSurfaceAxis = facts_[memref].memory.blockLayout != Order::None && axis.least >= std::ssize(shape) - 2;
     return isSurfaceAxis ? Range{1, kMaxSurfaceExtent, 0} : kAnySize;
   }
 
@@ -170,9 +198,7 @@ class Analysis {
     const Range lower = range(loop.operand(0));
     const Range upper = range(loop.operand(1));
     const Range step = range(loop.operand(2));
-    // The counter's last value fails the test, and is at most a step past the end.
-    facts_[body.arguments[0]].range = {lower.least, std::max(lower.greatest, (upper + step).join(upper).greatest),
-                                       std::min(lower.zeroBits, step.zeroBits)};
+    facts_[body.arguments[0]].range = counterInBody(lower, upper, step);
     const int64_t longest = std::max<int64_t>((upper - lower).greatest, 0);
     const bool isBounded = longest < INT64_MAX;
     const Range trips = isBounded ? Range{0, longest / std::max<int64_t>(step.least, 1) + 1, 0} : Range{};
@@ -199,8 +225,8 @@ class Analysis {
       const Facts& one = facts_[branch.regions[0].yields[n]];
       const Facts& other = facts_[branch.regions[1].yields[n]];
       const bool sharesOrigin = one.origin == other.origin;
-      const bool sharesLayout = sharesOrigin && one.blockLayout == other.blockLayout;
-      facts_[branch.results[n]] = {one.range.join(other.range), sharesLayout ? one.blockLayout : BlockLayout::None,
+      const bool sharesLayout = sharesOrigin && one.memory == other.memory;
+      facts_[branch.results[n]] = {one.range.join(other.range), sharesLayout ? one.memory : MemoryFacts{},
                                    one.row.join(other.row), one.column.join(other.column),
                                    sharesOrigin ? one.origin : nullptr};
     }
@@ -213,6 +239,8 @@ class Analysis {
 };
 
 }  // namespace
+
+Facts Facts::transposed() const { return {range, spirv::transposed(memory, {1, 0}), column, row, nullptr}; }
 
 std::vector<Facts> analyze(const Program& program, const Specialization& specialization) {
   return Analysis(program, specialization).run();

@@ -90,10 +90,79 @@ class FenceFinder {
   std::vector<bool> fences_;
 };
 
+/// A fence waits for every access in flight, which would undo a kernel's loading ahead.
+class BarrierSorter {
+ public:
+  explicit BarrierSorter(const Program& program) : program_(program), uses_(program), isLocal_(program.opCount) {}
+
+  std::vector<bool> sort() && {
+    visit(program_.body);
+    return std::move(isLocal_);
+  }
+
+ private:
+  bool touchesGlobalMemory(const Op& op, Effect effect) const {
+    return signatureOf(op).effect == effect && !program_.typeOf(op.operand(effect == Effect::Write ? 1 : 0)).inSlm;
+  }
+
+  bool writesGlobalMemory(const Op& op) const {
+    bool writes = touchesGlobalMemory(op, Effect::Write);
+    for (const Block& region : op.regions)
+      forEachOp(region, [&](const Op& inner) { writes = writes || touchesGlobalMemory(inner, Effect::Write); });
+    return writes;
+  }
+
+  /// The ordinal of a store that cannot do without the whole of a load's value, by when the load is sure to be done.
+  uint32_t doneBy(const Op& load) const {
+    constexpr Opcode kTakingAll[] = {Opcode::TilePack, Opcode::TileUnpack, Opcode::ArithExtf, Opcode::ArithTruncf};
+    for (const Op* op = &load; op->results.size() == 1;) {
+      const Uses::Use* use = uses_.soleUse(op->result());
+      if (use == nullptr || use->op == nullptr) break;
+      op = use->op;
+      if (op->code == Opcode::StoreTile) return op->ordinal;
+      if (std::ranges::count(kTakingAll, op->code) == 0) break;
+    }
+    return UINT32_MAX;
+  }
+
+  bool isFollowedByBarrier(const Block& block, size_t position) const {
+    while (++position < block.ops.size() && !writesGlobalMemory(block.ops[position])) {
+      if (block.ops[position].code == Opcode::GpuBarrier) return true;
+    }
+    return false;
+  }
+
+  void visit(const Block& block) {
+    for (size_t position = 0; position < block.ops.size(); ++position) {
+      const Op& op = block.ops[position];
+      // A write must not overtake another subgroup's load, but the last barrier before it can see to that.
+      if (op.code == Opcode::GpuBarrier)
+        isLocal_[op.ordinal] = !hasWritten_ && (loadsDoneBy_ < op.ordinal || isFollowedByBarrier(block, position));
+      // A loop's earlier trips come before its ops.
+      hasWritten_ = hasWritten_ || writesGlobalMemory(op);
+      if (touchesGlobalMemory(op, Effect::Read)) loadsDoneBy_ = std::max(loadsDoneBy_, doneBy(op));
+      for (const Block& region : op.regions) {
+        forEachOp(region, [&](const Op& inner) {
+          if (touchesGlobalMemory(inner, Effect::Read) && doneBy(inner) == UINT32_MAX) loadsDoneBy_ = UINT32_MAX;
+        });
+        visit(region);
+      }
+    }
+  }
+
+  const Program& program_;
+  Uses uses_;
+  std::vector<bool> isLocal_;
+  bool hasWritten_ = false;
+  uint32_t loadsDoneBy_ = 0;
+};
+
 }  // namespace
 
 std::vector<bool> findFences(const Program& program, const std::vector<Facts>& facts) {
   return FenceFinder(program, facts).find();
 }
+
+std::vector<bool> findLocalBarriers(const Program& program) { return BarrierSorter(program).sort(); }
 
 }  // namespace xetile::spirv

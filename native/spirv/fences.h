@@ -11,4 +11,7 @@ namespace xetile::spirv {
 /// buffer.
 std::vector<bool> findFences(const Program& program, const std::vector<Facts>& facts);
 
+/// By ordinal: whether the op is a barrier that has no access to global memory to order.
+std::vector<bool> findLocalBarriers(const Program& program);
+
 }  // namespace xetile::spirv

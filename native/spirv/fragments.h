@@ -21,6 +21,10 @@ enum class Packing : uint8_t {
   /// A component is one row, of which each lane holds consecutive columns. A takes this form for DPAS where a row of
   /// it has more elements than there are lanes.
   Columns,
+  /// A component is two rows, side by side in the lanes. Only A of tf32 takes this form, on its way to DPAS.
+  Interleaved,
+  /// Lane l holds row l of a vector with one column, such as the result of reducing rows.
+  Upright,
 };
 
 struct Form {
@@ -31,7 +35,11 @@ struct Form {
 
   bool operator==(const Form&) const = default;
 
-  int64_t components() const { return packing == Packing::Rows ? extents.rows / parts : extents.rows; }
+  int64_t components() const {
+    if (packing == Packing::Upright) return 1;
+    if (packing == Packing::Interleaved) return (extents.rows + 1) / 2;
+    return packing == Packing::Rows ? extents.rows / parts : extents.rows;
+  }
 };
 
 /// One column for each lane: lane l has `first + l * step`.
@@ -78,20 +86,25 @@ class FragmentBuilder {
   /// For a lane, the element that it gets, or nothing if any will do.
   using Picks = std::function<std::optional<Pick>(int64_t lane)>;
 
-  FragmentBuilder(ModuleBuilder& module, Lanes& lanes, const Target& target)
-      : module_(module), lanes_(lanes), hasDpas_(target.hasDpas) {}
+  FragmentBuilder(CodeBuilder& code, Lanes& lanes, const Target& target)
+      : code_(code), lanes_(lanes), hasDpas_(target.hasDpas) {}
 
   Form plain(int64_t rows) const { return {Packing::None, {rows, lanes_.count()}, 1}; }
+  Form upright() const { return {Packing::Upright, {lanes_.count(), 1}, 1}; }
   /// As DPAS takes B: eight 32-bit components, which is plain for 32-bit elements.
   Form packedRows(Element element) const;
-  /// As DPAS takes A of 8-bit or 16-bit elements.
+  /// As DPAS takes A.
   Form packedColumns(Element element, int64_t rows) const;
-  /// The form that values of a vector or tile type are kept in. Unless it packs rows, its height divides the type's.
+  /// The form that values of a vector or tile type are kept in. If it is plain or packs columns, its height divides the
+  /// type's. For a tile, it is never upright.
   Form formOf(const Type& type) const;
 
   /// 16-bit floats travel as integers, as DPAS takes them, and i1 as a byte.
   Id elementType(Element element);
+  Id componentType(Element element, Form form);
   Id fragmentType(Element element, Form form);
+  /// Each lane's column, as a 64-bit integer.
+  Id columnsOf(LaneColumns columns);
   /// Whether each lane's column is below `limit`, or 0 if that is so in every lane.
   Id isBelow(LaneColumns columns, int64_t limit);
 
@@ -100,6 +113,10 @@ class FragmentBuilder {
   Fragments assemble(const Type& type, const Elements& elements) {
     return assemble(type.element, type.matrix(), formOf(type), elements);
   }
+  /// An upright vector from a value for each row that is the same in all lanes.
+  Fragments stack(Element element, int64_t rows, const std::function<Id(int64_t row)>& values);
+  /// For each position of the result, the element that it gets.
+  Fragments rearrange(const Type& type, const std::function<Pick(Position)>& picks);
   /// Moves elements between lanes where it must, so all lanes must get here together.
   Id gather(Element element, const Picks& picks);
   Id elementAt(const Fragments& source, int64_t row, LaneColumns columns);
@@ -108,11 +125,19 @@ class FragmentBuilder {
   Fragments convertAndClear(const Fragments& source, Form form);
 
  private:
-  Id componentType(Element element, Form form);
+  Fragments interleave(const Fragments& source, Form form);
 
-  ModuleBuilder& module_;
+  CodeBuilder& code_;
   Lanes& lanes_;
   bool hasDpas_;
+};
+
+/// All that code outside the emitter's class builds with.
+struct Builders {
+  CodeBuilder& code;
+  Lanes& lanes;
+  FragmentBuilder& fragments;
+  const Target& target;
 };
 
 }  // namespace xetile::spirv

@@ -6,53 +6,61 @@
 
 namespace xetile::spirv {
 
-Id Lanes::id() { return module_.builtIn(spv::BuiltIn::SubgroupLocalInvocationId, module_.intType(32)); }
+Id Lanes::id() { return code_.builtIn(spv::BuiltIn::SubgroupLocalInvocationId, code_.intType(32)); }
 
 Id Lanes::mask(uint32_t bits) {
-  if (std::has_single_bit(bits)) return module_.test(spv::Op::IEqual, id(), module_.i32(std::countr_zero(bits)));
-  if (std::has_single_bit(bits + 1)) return module_.test(spv::Op::ULessThan, id(), module_.i32(std::popcount(bits)));
-  const Id shifted = module_.binary(spv::Op::ShiftRightLogical, module_.i32(bits), id());
-  return module_.test(spv::Op::INotEqual, module_.binary(spv::Op::BitwiseAnd, shifted, module_.i32(1)), module_.i32(0));
+  if (std::has_single_bit(bits)) return code_.test(spv::Op::IEqual, id(), code_.i32(std::countr_zero(bits)));
+  if (std::has_single_bit(bits + 1)) return code_.test(spv::Op::ULessThan, id(), code_.i32(std::popcount(bits)));
+  const Id shifted = code_.binary(spv::Op::ShiftRightLogical, code_.i32(bits), id());
+  return code_.test(spv::Op::INotEqual, code_.binary(spv::Op::BitwiseAnd, shifted, code_.i32(1)), code_.i32(0));
 }
 
 Id Lanes::table(Id type, const std::vector<uint64_t>& bits) {
   const uint64_t step = bits[1] - bits[0];
   const bool isEven =
       std::ranges::adjacent_find(bits, [&](uint64_t one, uint64_t next) { return next - one != step; }) == bits.end();
-  if (isEven && step == 0) return module_.constant(type, bits[0]);
-  if (isEven && !module_.isFloat(type)) {
-    const Id scaled = module_.binary(spv::Op::IMul, module_.resize(id(), type), module_.constant(type, step));
-    return module_.binary(spv::Op::IAdd, scaled, module_.constant(type, bits[0]));
+  if (isEven && step == 0) return code_.constant(type, bits[0]);
+  if (isEven && !code_.isFloat(type)) {
+    const Id scaled = code_.times(code_.resize(id(), type), code_.constant(type, step));
+    return code_.add(scaled, code_.constant(type, bits[0]));
   }
   std::vector<Id> constants(bits.size());
-  std::ranges::transform(bits, constants.begin(), [&](uint64_t value) { return module_.constant(type, value); });
-  return module_.op(spv::Op::VectorExtractDynamic, type, {module_.vectorConstant(constants), id()});
+  std::ranges::transform(bits, constants.begin(), [&](uint64_t value) { return code_.constant(type, value); });
+  return code_.op(spv::Op::VectorExtractDynamic, type, {code_.module().vectorConstant(constants), id()});
 }
 
 /// Moves of narrow integers need extensions of their own, so they go as 32 bits.
 template <class Move>
 Id Lanes::asWholeWord(Id value, const Move& move) {
-  const Id type = module_.typeOf(value);
-  return module_.bitsOf(type) >= 32 ? move(value)
-                                    : module_.resize(move(module_.resize(value, module_.intType(32))), type);
+  const Id type = code_.typeOf(value);
+  const Id moved = move(code_.bitsOf(type) >= 32 ? value : code_.resize(value, code_.intType(32)));
+  moves_.insert(moved);
+  return code_.resize(moved, type);
 }
 
 Id Lanes::broadcast(Id value, int64_t lane) {
-  module_.require(spv::Capability::Groups);
+  if (code_.valueOf(value)) return value;
+  code_.require(spv::Capability::Groups);
   return asWholeWord(value, [&](Id whole) {
-    return module_.op(spv::Op::GroupBroadcast, module_.typeOf(whole),
-                      {module_.i32(word(spv::Scope::Subgroup)), whole, module_.i32(lane)});
+    return code_.op(spv::Op::GroupBroadcast, code_.typeOf(whole),
+                    {code_.i32(word(spv::Scope::Subgroup)), whole, code_.i32(lane)});
   });
 }
 
 Id Lanes::shuffleFrom(Id value, Id lane) {
-  module_.require(spv::Capability::SubgroupShuffleINTEL, "SPV_INTEL_subgroups");
+  code_.require(spv::Capability::SubgroupShuffleINTEL, "SPV_INTEL_subgroups");
   return asWholeWord(
-      value, [&](Id whole) { return module_.op(spv::Op::SubgroupShuffleINTEL, module_.typeOf(whole), {whole, lane}); });
+      value, [&](Id whole) { return code_.op(spv::Op::SubgroupShuffleINTEL, code_.typeOf(whole), {whole, lane}); });
 }
 
 Id Lanes::swap(Id value, int64_t bit) {
-  return shuffleFrom(value, module_.binary(spv::Op::BitwiseXor, id(), module_.i32(bit)));
+  return shuffleFrom(value, code_.binary(spv::Op::BitwiseXor, id(), code_.i32(bit)));
+}
+
+Id Lanes::reduce(spv::Op instruction, Id value) {
+  code_.require(spv::Capability::Groups);
+  return code_.op(instruction, code_.typeOf(value),
+                  {code_.i32(word(spv::Scope::Subgroup)), word(spv::GroupOperation::Reduce), value});
 }
 
 Id Lanes::shuffle(Id value, const std::vector<int64_t>& sources) {
@@ -67,11 +75,11 @@ Id Lanes::shuffle(Id value, const std::vector<int64_t>& sources) {
   }
   if (staysPut) return value;
 
-  if (canShuffle_ && readersOf.size() > 1) return shuffleFrom(value, table(module_.intType(32), indices));
+  if (canShuffle_ && readersOf.size() > 1) return shuffleFrom(value, table(code_.intType(32), indices));
   Id result = 0;
   for (const auto& [source, readers] : readersOf) {
     const Id moved = broadcast(value, source);
-    result = result == 0 ? moved : module_.select(mask(readers), moved, result);
+    result = result == 0 ? moved : code_.select(mask(readers), moved, result);
   }
   return result;
 }

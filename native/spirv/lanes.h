@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "spirv/module_builder.h"
+#include "spirv/code_builder.h"
 #include "support/target.h"
 
 namespace xetile::spirv {
@@ -13,8 +13,8 @@ class Lanes {
   /// In a list of source lanes: this lane may get anything.
   static constexpr int64_t kAny = -1;
 
-  Lanes(ModuleBuilder& module, const Target& target)
-      : module_(module), count_(target.subgroupSize), canShuffle_(target.hasExtensions) {}
+  Lanes(CodeBuilder& code, const Target& target)
+      : code_(code), count_(target.subgroupSize), canShuffle_(target.hasExtensions) {}
 
   int64_t count() const { return count_; }
   bool canShuffle() const { return canShuffle_; }
@@ -32,15 +32,21 @@ class Lanes {
   Id shuffle(Id value, const std::vector<int64_t>& sources);
   /// Exchanges the values of the lanes whose numbers differ in one bit. Only if `canShuffle`.
   Id swap(Id value, int64_t bit);
+  /// Combines the values of all lanes with a group instruction, and gives each the result.
+  Id reduce(spv::Op instruction, Id value);
+
+  /// How many different values have been moved between lanes so far.
+  size_t moves() const { return moves_.size(); }
 
  private:
   Id shuffleFrom(Id value, Id lane);
   template <class Move>
   Id asWholeWord(Id value, const Move& move);
 
-  ModuleBuilder& module_;
+  CodeBuilder& code_;
   int64_t count_;
   bool canShuffle_;
+  std::set<Id> moves_;
 };
 
 }  // namespace xetile::spirv

@@ -19,6 +19,14 @@ int64_t slmBytesOf(const Type& memref) {
   return std::max((bytes + alignment - 1) / alignment, int64_t{1}) * alignment;
 }
 
+int64_t slmBytesOf(const Program& program) {
+  int64_t bytes = 0;
+  forEachOp(program.body, [&](const Op& op) {
+    if (op.code == Opcode::MemrefAlloc) bytes += slmBytesOf(program.typeOf(op.result()));
+  });
+  return bytes;
+}
+
 void requireFit(const Program& program, const Target& target, const Axes& subgroups) {
   if (const int64_t most = target.maxGroupSize / target.subgroupSize; volumeOf(subgroups) > most) {
     fail(code::kUnsupported, "Kernel '", program.name, "' has ", volumeOf(subgroups), " subgroups in a workgroup, but ",

@@ -10,5 +10,6 @@ void requireFit(const Program& program, const Target& target, const Axes& subgro
 
 /// What a `memref.alloc` takes of shared local memory, with the padding that keeps the next one aligned.
 int64_t slmBytesOf(const Type& memref);
+int64_t slmBytesOf(const Program& program);
 
 }  // namespace xetile::spirv

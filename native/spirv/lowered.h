@@ -2,6 +2,7 @@
 
 #include <variant>
 
+#include "spirv/abi.h"
 #include "spirv/fragments.h"
 #include "spirv/range.h"
 
@@ -13,6 +14,11 @@ struct Index {
   Id id;
   Range range;
 };
+
+/// As a 64-bit integer.
+inline Id wide(CodeBuilder& code, Index index) {
+  return index.range.isExact() ? code.i64(index.range.least) : code.resize(index.id, code.intType(64), true);
+}
 
 /// All but `base` are 64-bit integers.
 struct MemrefValue {
@@ -34,7 +40,21 @@ struct Surface {
   Id columns;
   Id rowStride;
   Id columnStride;
+  /// The sizes, even if the tile's leading offsets choose a matrix that does not exist.
+  Id wholeRows = rows;
+  Id wholeColumns = columns;
+
+  Surface transposed() const { return {base, columns, rows, columnStride, rowStride, wholeColumns, wholeRows}; }
 };
+
+/// Which axis is contiguous, by the strides that are constants, or else by `likely`.
+inline Order orderOf(const CodeBuilder& code, const Surface& surface, Order likely) {
+  const std::optional<uint64_t> across = code.valueOf(surface.columnStride);
+  const std::optional<uint64_t> down = code.valueOf(surface.rowStride);
+  if (across == 1) return Order::RowMajor;
+  if (down == 1) return Order::ColumnMajor;
+  return (likely == Order::RowMajor ? across : down) ? Order::None : likely;
+}
 
 struct TileValue {
   Surface surface;

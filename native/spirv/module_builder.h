@@ -1,30 +1,56 @@
 #pragma once
 
-#include <cstdint>
-#include <functional>
 #include <map>
+#include <optional>
 #include <set>
 #include <string>
-#include <vector>
 
-#include "spirv/spec.h"
+#include "spirv/words.h"
 
 namespace xetile::spirv {
 
-using Id = uint32_t;
-using Words = std::vector<uint32_t>;
+/// A kernel's body, which CodeBuilder makes.
+struct Function {
+  std::vector<Id> parameters;
+  std::set<Id> builtIns;
+  /// From the first label to the return.
+  Words code;
+  /// From the first word of each stretch of code to the ordinal of the op that it was selected for.
+  std::map<size_t, uint32_t> opsByWord;
+};
 
-template <class Enum>
-constexpr uint32_t word(Enum value) {
-  return static_cast<uint32_t>(value);
-}
-
-/// Assembles a module of one kernel. Types and constants are made once, and bring the capabilities that they need.
+/// Assembles all of a module but its code. Types and constants are made once, and bring the capabilities that they
+/// need.
 class ModuleBuilder {
  public:
+  struct IdInfo {
+    Id type = 0;
+    /// Of a scalar type.
+    uint32_t bits = 0;
+    bool isFloat = false;
+    /// Of a vector type.
+    Id component = 0;
+    /// Of a scalar constant.
+    std::optional<uint64_t> value{};
+    /// Of a vector that was put together from scalars.
+    Words components{};
+    /// Of a bitcast or an extracted component: what it was taken from.
+    Id uncast = 0;
+    Id whole = 0;
+  };
+
   ModuleBuilder();
 
   void require(spv::Capability capability, const char* extension = nullptr);
+  void decorate(Id id, spv::Decoration decoration, const Words& literals = {});
+
+  /// Kept only in a module with block IO or DPAS, since any other must load on drivers that predate cache controls.
+  void controlCache(Id pointer, spv::Decoration decoration, uint32_t level, uint32_t control);
+
+  Id newId(Id type);
+  size_t idBound() const { return ids_.size(); }
+  IdInfo& info(Id id) { return ids_[id]; }
+  Id openClSet() const { return openClSet_; }
 
   Id boolType();
   Id intType(uint32_t bits);
@@ -36,92 +62,46 @@ class ModuleBuilder {
 
   /// Of a scalar type, from its bits.
   Id constant(Id type, uint64_t bits);
-  Id i32(int64_t value) { return constant(intType(32), static_cast<uint32_t>(value)); }
-  Id i64(int64_t value) { return constant(intType(64), static_cast<uint64_t>(value)); }
-  Id vectorConstant(const std::vector<Id>& components);
+  Id vectorConstant(const Words& components);
 
-  Id parameter(Id type);
-  /// A pointer to private memory.
-  Id variable(Id type);
   /// A pointer to a new buffer of shared local memory, aligned as tensors are.
   Id sharedBytes(int64_t count);
-  /// Reads a built-in variable.
-  Id builtIn(spv::BuiltIn which, Id type);
+  Id builtInVariable(spv::BuiltIn which, Id type);
+  /// A function of the driver's library, by its mangled name.
+  Id import(const std::string& name, Id resultType, const Words& parameterTypes);
 
-  Id op(spv::Op code, Id type, const Words& operands);
-  /// An instruction without a result.
-  void effect(spv::Op code, const Words& operands);
-  Id openCl(spv::OpenClStd instruction, Id type, Words operands);
-  /// Of the type of `lhs`.
-  Id binary(spv::Op code, Id lhs, Id rhs) { return op(code, typeOf(lhs), {lhs, rhs}); }
-  Id test(spv::Op code, Id lhs, Id rhs) { return op(code, boolType(), {lhs, rhs}); }
-  /// A condition of 0 always holds.
-  Id both(Id one, Id other) { return one == 0 || other == 0 ? one + other : test(spv::Op::LogicalAnd, one, other); }
-  Id select(Id condition, Id whenTrue, Id whenFalse);
-  /// These do nothing to a value that has the type already.
-  Id bitcast(Id value, Id type) { return typeOf(value) == type ? value : op(spv::Op::Bitcast, type, {value}); }
-  Id resize(Id integer, Id type, bool isSigned = false);
-  /// Of a scalar.
-  Id load(Id type, Id pointer);
-  void store(Id pointer, Id value);
-  /// Emits `body` for the lanes in which `condition` holds, which if that is 0 is all of them.
-  void guarded(Id condition, const std::function<void()>& body);
-  Id guarded(Id condition, Id otherwise, const std::function<Id()>& body);
-  /// These treat a scalar as a vector of one.
-  Id construct(const std::vector<Id>& components);
-  Id extract(Id vector, int64_t component);
-
-  Id typeOf(Id value) const { return ids_[value].type; }
-  /// Of a scalar type.
-  uint32_t bitsOf(Id type) const { return ids_[type].bits; }
-  bool isFloat(Id type) const { return ids_[type].isFloat; }
-
-  Id newLabel() { return newId(0); }
-  void beginBlock(Id label);
-  Id currentBlock() const { return currentBlock_; }
-  /// An OpPhi whose second edge is given later, to `closePhi`.
-  Id openPhi(Id firstValue);
-  void closePhi(Id phi, Id firstBlock, Id secondValue, Id secondBlock);
-
-  /// The number of words of code so far.
-  size_t codeSize() const { return code_.size(); }
+  void addKernel(const std::string& name, uint32_t groupSize, uint32_t subgroupSize, const Function& function);
 
   struct Module {
     Words words;
-    /// Where in `words` the code that `codeSize` counts begins.
-    size_t codeOffset;
+    std::map<size_t, uint32_t> opsByWord;
   };
-  Module finish(const std::string& name, uint32_t groupSize, uint32_t subgroupSize) &&;
+  Module finish() &&;
 
  private:
-  struct IdInfo {
-    Id type = 0;
-    /// Of a scalar type.
-    uint32_t bits = 0;
-    bool isFloat = false;
-    /// Of a vector type.
-    Id component = 0;
-    /// Of an open phi: where it is in the code.
-    size_t position = 0;
-  };
-
-  Id newId(Id type);
   /// A type if `type` is 0, else a constant.
   Id declare(spv::Op code, Id type, const Words& operands);
+  Id globalVariable(spv::StorageClass storage, Id type);
+  /// Appends a function's first instructions to `section`.
+  Id openFunction(Words& section, Id resultType, const Words& parameters);
 
   std::vector<IdInfo> ids_;
   std::set<spv::Capability> capabilities_;
   std::set<std::string> extensions_;
   std::map<Words, Id> declared_;
   std::map<spv::BuiltIn, Id> builtIns_;
-  std::vector<Id> parameters_;
-  Words decorations_;
-  Words declarations_;
-  Words variables_;
-  Words code_;
+  std::map<std::string, Id> imported_;
   Id openClSet_;
-  Id entryBlock_;
-  Id currentBlock_;
+
+  Words entryPoints_;
+  Words executionModes_;
+  Words decorations_;
+  Words cacheControls_;
+  Words declarations_;
+  Words imports_;
+  Words functions_;
+  /// By word of `functions_`.
+  std::map<size_t, uint32_t> opsByWord_;
 };
 
 }  // namespace xetile::spirv

@@ -1,10 +1,12 @@
 #pragma once
 
 #include "program/program.h"
+#include "spirv/report.h"
+#include "support/target.h"
 
 namespace xetile::spirv {
 
-/// The most bytes of vectors that a subgroup holds at once, taking the ops in their written order.
-int64_t peakVectorBytes(const Program& program);
+/// The driver's compiler reorders work, so it may need fewer registers than this, and it needs some more for addresses.
+RegisterNeed estimateRegisters(const Program& program, const Target& target);
 
 }  // namespace xetile::spirv

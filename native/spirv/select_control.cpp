@@ -12,8 +12,9 @@ std::vector<Id> Emitter::flatten(const std::vector<ValueId>& values, const std::
     } else if (const auto* tile = std::get_if<TileValue>(&value)) {
       ids.push_back(resize(tile->row, facts.row.isNarrow()));
       ids.push_back(resize(tile->column, facts.column.isNarrow()));
-      const auto& [base, rows, columns, rowStride, columnStride] = tile->surface;
-      if (facts.origin == nullptr) ids.insert(ids.end(), {base, rows, columns, rowStride, columnStride});
+      const Surface& matrix = tile->surface;
+      if (facts.origin == nullptr)
+        ids.insert(ids.end(), {matrix.base, matrix.rows, matrix.columns, matrix.rowStride, matrix.columnStride});
     } else if (const auto* scattered = std::get_if<ScatteredValue>(&value)) {
       ids.insert(ids.end(), {scattered->base, scattered->count});
       ids.insert(ids.end(), scattered->offsets.ids.begin(), scattered->offsets.ids.end());
@@ -38,7 +39,8 @@ void Emitter::unflatten(const std::vector<Id>& ids, const std::vector<ValueId>& 
     return taken;
   };
   const auto takeFragments = [&](const Type& type, Element element) {
-    Fragments vector = Fragments::blank(element, type.matrix(), fragments_.formOf(type));
+    Fragments vector =
+        Fragments::blank(element, type.matrix(), fragments_.formOf({TypeKind::Vector, element, type.shape}));
     vector.ids = takeMany(vector.ids.size());
     return vector;
   };
@@ -67,7 +69,7 @@ void Emitter::unflatten(const std::vector<Id>& ids, const std::vector<ValueId>& 
 
 Index Emitter::asIndex(ValueId integer) {
   if (typeOf(integer) == Type{}) return get<Index>(integer);
-  return {module_.resize(arithmetic_.extend(scalar(integer), typeOf(integer).element, true), module_.intType(64), true),
+  return {code_.resize(arithmetic_.extend(scalar(integer), typeOf(integer).element, true), code_.intType(64), true),
           {}};
 }
 
@@ -76,102 +78,91 @@ void Emitter::selectFor(const Op& op) {
   const std::vector<ValueId> carried(body.arguments.begin() + 1, body.arguments.end());
   const Index upper = asIndex(op.operand(1));
   const Index step = asIndex(op.operand(2));
-  const Range counterRange = facts_[body.arguments[0]].range;
+  const Index lower = asIndex(op.operand(0));
+  // The counter's last value fails the test, and is at most a step past the end.
+  const Range counterRange{lower.range.least,
+                           std::max(lower.range.greatest, (upper.range + step.range).join(upper.range).greatest), 0};
   const bool isNarrow = counterRange.isNarrow();
 
   std::vector<Id> phis = flatten(op.operands[3], carried);
-  phis.insert(phis.begin(), resize(asIndex(op.operand(0)), isNarrow));
-  const Id entry = module_.currentBlock();
-  const Id header = module_.newLabel();
-  const Id first = module_.newLabel();
-  const Id exit = module_.newLabel();
-  module_.effect(spv::Op::Branch, {header});
+  phis.insert(phis.begin(), resize(lower, isNarrow));
+  const Id entry = code_.currentBlock();
+  const Id header = code_.newLabel();
+  const Id first = code_.newLabel();
+  const Id exit = code_.newLabel();
+  code_.effect(spv::Op::Branch, {header});
 
-  module_.beginBlock(header);
-  for (Id& id : phis) id = module_.openPhi(id);
+  code_.beginBlock(header, entry);
+  for (Id& id : phis) id = code_.openPhi(id);
   unflatten({phis.begin() + 1, phis.end()}, carried);
   const Index counter{phis[0], counterRange};
-  const Type& counterType = typeOf(body.arguments[0]);
-  values_[body.arguments[0]] =
-      counterType == Type{} ? Lowered(counter) : Lowered(arithmetic_.truncate(counter.id, counterType.element));
   Id goesOn = compare(Predicate::Slt, counter, upper);
   // A GPU cannot report a step that is not positive, but it must not hang on one.
-  if (step.range.least <= 0) goesOn = module_.both(goesOn, compare(Predicate::Sgt, step, indexConstant(0)));
-  module_.effect(spv::Op::BranchConditional, {goesOn, first, exit});
+  if (step.range.least <= 0) goesOn = code_.both(goesOn, compare(Predicate::Sgt, step, indexConstant(0)));
+  code_.effect(spv::Op::BranchConditional, {goesOn, first, exit});
 
-  module_.beginBlock(first);
+  code_.beginBlock(first, header);
+  const Type& counterType = typeOf(body.arguments[0]);
+  values_[body.arguments[0]] = counterType == Type{} ? Lowered(makeIndex(counter.id, facts_[body.arguments[0]].range))
+                                                     : Lowered(arithmetic_.truncate(counter.id, counterType.element));
   emitBlock(body);
   std::vector<Id> next = flatten(body.yields, op.results);
-  Id advanced = module_.op(spv::Op::IAdd, indexType(isNarrow), {counter.id, resize(step, isNarrow)});
+  Id advanced = code_.op(spv::Op::IAdd, indexType(isNarrow), {counter.id, resize(step, isNarrow)});
   if (counterRange.greatest == INT64_MAX) {
-    advanced =
-        module_.select(module_.test(spv::Op::SLessThan, advanced, counter.id), wide(upper), advanced);  // It wrapped.
+    advanced = code_.select(code_.test(spv::Op::SLessThan, advanced, counter.id), wide(code_, upper),
+                            advanced);  // It wrapped.
   }
   next.insert(next.begin(), advanced);
-  for (size_t n = 0; n < phis.size(); ++n) module_.closePhi(phis[n], entry, next[n], module_.currentBlock());
-  module_.effect(spv::Op::Branch, {header});
+  for (size_t n = 0; n < phis.size(); ++n) code_.closePhi(phis[n], entry, next[n], code_.currentBlock());
+  code_.effect(spv::Op::Branch, {header});
 
-  module_.beginBlock(exit);
+  code_.beginBlock(exit, header);
   unflatten({phis.begin() + 1, phis.end()}, op.results);
 }
 
 void Emitter::selectIf(const Op& op) {
-  const Id starts[] = {module_.newLabel(), module_.newLabel()};
-  const Id exit = module_.newLabel();
-  module_.effect(spv::Op::BranchConditional, {arithmetic_.isTrue(scalar(op.operand(0))), starts[0], starts[1]});
-
-  std::vector<Id> yielded[2];
-  Id ends[2];
-  for (size_t branch = 0; branch < 2; ++branch) {
-    module_.beginBlock(starts[branch]);
-    emitBlock(op.regions[branch]);
-    yielded[branch] = flatten(op.regions[branch].yields, op.results);
-    ends[branch] = module_.currentBlock();
-    module_.effect(spv::Op::Branch, {exit});
-  }
-
-  module_.beginBlock(exit);
-  std::vector<Id> phis;
-  for (size_t n = 0; n < yielded[0].size(); ++n) {
-    phis.push_back(module_.openPhi(yielded[0][n]));
-    module_.closePhi(phis[n], ends[0], yielded[1][n], ends[1]);
-  }
-  unflatten(phis, op.results);
+  const auto arm = [&](const Block& region) {
+    emitBlock(region);
+    return flatten(region.yields, op.results);
+  };
+  const Id condition = arithmetic_.isTrue(scalar(op.operand(0)));
+  unflatten(
+      code_.branch(condition, [&] { return arm(op.regions[0]); }, [&] { return arm(op.regions[1]); }), op.results);
 }
 
 void Emitter::selectWhile(const Op& op) {
   const Block& before = op.regions[0];
   const Block& after = op.regions[1];
   std::vector<Id> phis = flatten(op.operands[0], before.arguments);
-  const Id entry = module_.currentBlock();
-  const Id header = module_.newLabel();
-  const Id body = module_.newLabel();
-  const Id exit = module_.newLabel();
-  module_.effect(spv::Op::Branch, {header});
+  const Id entry = code_.currentBlock();
+  const Id header = code_.newLabel();
+  const Id body = code_.newLabel();
+  const Id exit = code_.newLabel();
+  code_.effect(spv::Op::Branch, {header});
 
-  module_.beginBlock(header);
-  for (Id& id : phis) id = module_.openPhi(id);
+  code_.beginBlock(header, entry);
+  for (Id& id : phis) id = code_.openPhi(id);
   unflatten(phis, before.arguments);
   emitBlock(before);
   const std::vector<Id> passed = flatten({before.yields.begin() + 1, before.yields.end()}, op.results);
-  module_.effect(spv::Op::BranchConditional, {arithmetic_.isTrue(scalar(before.yields[0])), body, exit});
+  const Id decision = code_.currentBlock();
+  code_.effect(spv::Op::BranchConditional, {arithmetic_.isTrue(scalar(before.yields[0])), body, exit});
 
-  module_.beginBlock(body);
+  code_.beginBlock(body, decision);
   unflatten(passed, after.arguments);
   emitBlock(after);
   const std::vector<Id> next = flatten(after.yields, before.arguments);
-  for (size_t n = 0; n < phis.size(); ++n) module_.closePhi(phis[n], entry, next[n], module_.currentBlock());
-  module_.effect(spv::Op::Branch, {header});
+  for (size_t n = 0; n < phis.size(); ++n) code_.closePhi(phis[n], entry, next[n], code_.currentBlock());
+  code_.effect(spv::Op::Branch, {header});
 
-  module_.beginBlock(exit);
+  code_.beginBlock(exit, decision);
   unflatten(passed, op.results);
 }
 
-void Emitter::emitBarrier(spv::Op instruction, spv::Scope scope, spv::MemorySemantics order) {
-  const uint32_t memories =
-      word(spv::MemorySemantics::WorkgroupMemory) | word(spv::MemorySemantics::CrossWorkgroupMemory);
-  module_.effect(instruction,
-                 {module_.i32(word(scope)), module_.i32(word(scope)), module_.i32(word(order) | memories)});
+void Emitter::emitBarrier(spv::Op instruction, spv::Scope scope, spv::MemorySemantics order, bool coversGlobalMemory) {
+  using enum spv::MemorySemantics;
+  const uint32_t memories = word(WorkgroupMemory) | (coversGlobalMemory ? word(CrossWorkgroupMemory) : 0);
+  code_.effect(instruction, {code_.i32(word(scope)), code_.i32(word(scope)), code_.i32(word(order) | memories)});
 }
 
 /// The hardware splits one barrier, and no other may come between its halves. Elsewhere, waiting is a whole barrier.
@@ -184,13 +175,16 @@ void Emitter::selectBarrier(const Op& op) {
     splitsBarriers_ = target_.hasDpas && barriers == 1;
   }
   using enum spv::MemorySemantics;
+  const bool coversGlobalMemory = !localBarriers_[op.ordinal];
   const bool arrives = op.code == Opcode::XegpuNbarrierArrive;
   if (op.code != Opcode::GpuBarrier && *splitsBarriers_) {
-    module_.require(spv::Capability::SplitBarrierINTEL, "SPV_INTEL_split_barrier");
+    code_.require(spv::Capability::SplitBarrierINTEL, "SPV_INTEL_split_barrier");
     emitBarrier(arrives ? spv::Op::ControlBarrierArriveINTEL : spv::Op::ControlBarrierWaitINTEL, spv::Scope::Workgroup,
-                arrives ? Release : Acquire);
+                arrives ? Release : Acquire, coversGlobalMemory);
+    note(op, "half of a split barrier");
   } else if (!arrives) {
-    emitBarrier(spv::Op::ControlBarrier, spv::Scope::Workgroup, AcquireRelease);
+    emitBarrier(spv::Op::ControlBarrier, spv::Scope::Workgroup, AcquireRelease, coversGlobalMemory);
+    note(op, coversGlobalMemory ? "a barrier that fences all memory" : "a barrier that fences shared local memory");
   }
 }
 

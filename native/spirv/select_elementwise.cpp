@@ -24,7 +24,7 @@ void Emitter::selectConstant(const Op& op) {
   const Type& type = typeOf(op.result());
   const Id element = fragments_.elementType(type.element);
   if (type.kind == TypeKind::Scalar)
-    return defineScalar(op.result(), module_.constant(element, bitsOf(op.literal(0), type.element)));
+    return defineScalar(op.result(), code_.constant(element, bitsOf(op.literal(0), type.element)));
   if (op.isSplat(0)) {
     values_[op.result()] = fragments_.splat(type, bitsOf(op.literal(0), type.element));
     return;
@@ -55,17 +55,29 @@ void Emitter::selectElementwise(const Op& op) {
   const bool compares = op.code == Opcode::ArithCmpi || op.code == Opcode::ArithCmpf;
   const Arithmetic::Operation operation{op.code, typeOf(operands[0]).element, typeOf(operands.back()).element,
                                         type.element, compares ? op.choice<int64_t>(0) : 0};
+  const bool roundsForDpas = op.code == Opcode::ArithTruncf && operation.first == Element::F32 &&
+                             type.element != Element::F16 && feedsOnlyDpas(op.result());
   for (size_t position = 0; position < op.results.size(); ++position) {
-    const auto elements = [&](int64_t row, LaneColumns columns) {
-      std::vector<Id> ids(operands.size());
-      std::ranges::transform(operands, ids.begin(), [&](ValueId operand) { return elementOf(operand, row, columns); });
-      return arithmetic_.apply(operation, ids)[position];
+    const auto compute = [&](const auto& elementOfOperand) {
+      Words ids(operands.size());
+      std::ranges::transform(operands, ids.begin(), elementOfOperand);
+      return roundsForDpas ? roundForDpas(ids[0], type.element) : arithmetic_.apply(operation, ids)[position];
     };
     const ValueId result = op.results[position];
     if (type.kind == TypeKind::Scalar) {
-      defineScalar(result, elements(0, {0, 1}));
+      defineScalar(result, compute([&](ValueId operand) { return scalar(operand); }));
+    } else if (fragments_.formOf(type) == fragments_.upright()) {
+      Fragments column = Fragments::blank(typeOf(result).element, type.matrix(), fragments_.upright());
+      for (size_t n = 0; n < column.ids.size(); ++n) {
+        column.ids[n] = compute([&](ValueId operand) {
+          return typeOf(operand).kind == TypeKind::Vector ? get<Fragments>(operand).ids[n] : scalar(operand);
+        });
+      }
+      values_[result] = column;
     } else {
-      values_[result] = fragments_.assemble(typeOf(result), elements);
+      values_[result] = fragments_.assemble(typeOf(result), [&](int64_t row, LaneColumns columns) {
+        return compute([&](ValueId operand) { return elementOf(operand, row, columns); });
+      });
     }
   }
 }
@@ -81,17 +93,16 @@ void Emitter::selectCreateMask(const Op& op) {
     }
     Id isSet = 0;
     for (size_t axis = 0; axis < bounds.size(); ++axis) {
-      isSet = module_.both(
-          isSet, module_.test(spv::Op::SLessThan, lanes_.table(module_.intType(64), byAxis[axis]), bounds[axis]));
+      isSet = code_.both(isSet,
+                         code_.test(spv::Op::SLessThan, lanes_.table(code_.intType(64), byAxis[axis]), bounds[axis]));
     }
     return arithmetic_.fromCondition(isSet);
   });
 }
 
 void Emitter::selectStep(const Op& op) {
-  values_[op.result()] = fragments_.assemble(typeOf(op.result()), [&](int64_t /*row*/, LaneColumns columns) {
-    return module_.binary(spv::Op::IAdd, module_.resize(lanes_.id(), module_.intType(64)), module_.i64(columns.first));
-  });
+  values_[op.result()] = fragments_.assemble(
+      typeOf(op.result()), [&](int64_t /*row*/, LaneColumns columns) { return fragments_.columnsOf(columns); });
 }
 
 }  // namespace xetile::spirv

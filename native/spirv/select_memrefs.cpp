@@ -8,21 +8,20 @@ namespace xetile::spirv {
 std::vector<Id> Emitter::mixed(const Shape& extents, const std::vector<ValueId>& values) {
   std::vector<Id> ids;
   auto next = values.begin();
-  for (const int64_t extent : extents) ids.push_back(extent == kDynamic ? scalar(*next++) : module_.i64(extent));
+  for (const int64_t extent : extents) ids.push_back(extent == kDynamic ? scalar(*next++) : code_.i64(extent));
   return ids;
 }
 
 std::vector<Id> Emitter::denseStrides(const std::vector<Id>& shape) {
-  std::vector<Id> strides(shape.size(), module_.i64(1));
+  std::vector<Id> strides(shape.size(), code_.i64(1));
   for (size_t axis = shape.size(); axis > 1; --axis)
-    strides[axis - 2] = module_.binary(spv::Op::IMul, strides[axis - 1], shape[axis - 1]);
+    strides[axis - 2] = code_.times(strides[axis - 1], shape[axis - 1]);
   return strides;
 }
 
 Id Emitter::dot(const std::vector<Id>& offsets, const std::vector<Id>& strides) {
-  Id sum = module_.i64(0);
-  for (size_t axis = 0; axis < offsets.size(); ++axis)
-    sum = module_.binary(spv::Op::IAdd, sum, module_.binary(spv::Op::IMul, offsets[axis], strides[axis]));
+  Id sum = code_.i64(0);
+  for (size_t axis = 0; axis < offsets.size(); ++axis) sum = code_.add(sum, code_.times(offsets[axis], strides[axis]));
   return sum;
 }
 
@@ -30,16 +29,16 @@ Id Emitter::spanOf(const MemrefValue& memref) {
   Id hasElements = 0;
   std::vector<Id> last;
   for (const Id size : memref.shape) {
-    hasElements = module_.both(hasElements, module_.test(spv::Op::INotEqual, size, module_.i64(0)));
-    last.push_back(module_.binary(spv::Op::ISub, size, module_.i64(1)));
+    hasElements = code_.both(hasElements, code_.check(spv::Op::INotEqual, size, code_.i64(0)));
+    last.push_back(code_.binary(spv::Op::ISub, size, code_.i64(1)));
   }
-  const Id span = module_.binary(spv::Op::IAdd, dot(last, memref.strides), module_.i64(1));
-  return hasElements == 0 ? span : module_.select(hasElements, span, module_.i64(0));
+  const Id span = code_.add(dot(last, memref.strides), code_.i64(1));
+  return code_.select(hasElements, span, code_.i64(0));
 }
 
 MemrefValue Emitter::allocated(Id base, Element element, std::vector<Id> shape, std::vector<Id> strides) {
-  MemrefValue memref{base, module_.i64(0), module_.i64(0), 0, std::move(shape), std::move(strides)};
-  memref.bytesAfter = module_.binary(spv::Op::IMul, spanOf(memref), module_.i64(byteSize(element)));
+  MemrefValue memref{base, code_.i64(0), code_.i64(0), 0, std::move(shape), std::move(strides)};
+  memref.bytesAfter = code_.times(spanOf(memref), code_.i64(byteSize(element)));
   return memref;
 }
 
@@ -51,16 +50,16 @@ MemrefValue Emitter::sourceOf(const Op& initTile) {
   const Id bytes = pointerTo({TypeKind::Memref, Element::I8});
   MemrefValue found{};
   for (const MemrefValue& tensor : tensors_) {
-    const Id before = module_.binary(spv::Op::ISub, address, addressOf(tensor.base));
-    const Id isHere = module_.test(spv::Op::ULessThan, before, tensor.bytesAfter);
+    const Id before = code_.binary(spv::Op::ISub, address, code_.addressOf(tensor.base));
+    const Id isHere = code_.test(spv::Op::ULessThan, before, tensor.bytesAfter);
     const auto pick = [&](Id here, Id otherwise) {
-      return otherwise == 0 ? here : module_.select(isHere, here, otherwise);
+      return otherwise == 0 ? here : code_.select(isHere, here, otherwise);
     };
-    found.base = pick(module_.bitcast(tensor.base, bytes), found.base);
+    found.base = pick(code_.bitcast(tensor.base, bytes), found.base);
     found.bytesBefore = pick(before, found.bytesBefore);
-    found.bytesAfter = pick(module_.binary(spv::Op::ISub, tensor.bytesAfter, before), found.bytesAfter);
+    found.bytesAfter = pick(code_.binary(spv::Op::ISub, tensor.bytesAfter, before), found.bytesAfter);
   }
-  found.base = module_.bitcast(advance(found.base, found.bytesBefore), pointerTo(typeOf(initTile.result())));
+  found.base = code_.bitcast(code_.advance(found.base, found.bytesBefore), pointerTo(typeOf(initTile.result())));
   return found;
 }
 
@@ -68,13 +67,13 @@ MemrefValue Emitter::viewOf(const Op& op) {
   const Type& type = typeOf(op.results[0]);
   const auto& source = get<MemrefValue>(op.operand(0));
   MemrefValue view = source;
-  const auto times = [&](Id lhs, Id rhs) { return module_.binary(spv::Op::IMul, lhs, rhs); };
+  const auto times = [&](Id lhs, Id rhs) { return code_.times(lhs, rhs); };
   const auto moveBy = [&](Id elements) {
-    const Id bytes = times(elements, module_.i64(byteSize(typeOf(op.operand(0)).element)));
-    view.base = advance(source.base, elements);
-    view.offset = module_.binary(spv::Op::IAdd, source.offset, elements);
-    view.bytesBefore = module_.binary(spv::Op::IAdd, source.bytesBefore, bytes);
-    view.bytesAfter = module_.binary(spv::Op::ISub, source.bytesAfter, bytes);
+    const Id bytes = times(elements, code_.i64(byteSize(typeOf(op.operand(0)).element)));
+    view.base = code_.advance(source.base, elements);
+    view.offset = code_.add(source.offset, elements);
+    view.bytesBefore = code_.add(source.bytesBefore, bytes);
+    view.bytesAfter = code_.binary(spv::Op::ISub, source.bytesAfter, bytes);
   };
   const auto sliceList = [&](size_t list) { return mixed(op.attributes[list], op.operands[list + 1]); };
   const auto addAxis = [&](Id size, Id stride) {
@@ -88,8 +87,8 @@ MemrefValue Emitter::viewOf(const Op& op) {
   switch (op.code) {
     case Opcode::MemrefView:
       moveBy(scalar(op.operand(1)));
-      view.base = module_.bitcast(view.base, pointerTo(type));
-      view.offset = module_.i64(0);
+      view.base = code_.bitcast(view.base, pointerTo(type));
+      view.offset = code_.i64(0);
       view.shape = mixed(type.shape, op.operands[2]);
       view.strides = denseStrides(view.shape);
       break;
@@ -111,24 +110,24 @@ MemrefValue Emitter::viewOf(const Op& op) {
         for (const Id inner : denseStrides({first, first + op.attributes[0][axis]}))
           view.strides.push_back(times(inner, source.strides[axis]));
       }
-      view.strides.resize(view.shape.size(), module_.i64(1));
+      view.strides.resize(view.shape.size(), code_.i64(1));
       break;
     case Opcode::MemrefCollapseShape:
       for (size_t axis = 0; const int64_t length : op.attributes[0]) {
         addAxis(source.shape[axis], source.strides[axis]);
         for (const size_t end = axis + length; ++axis < end;) {
           view.shape.back() = times(view.shape.back(), source.shape[axis]);
-          const Id standsStill = module_.test(spv::Op::IEqual, source.shape[axis], module_.i64(1));
-          view.strides.back() = module_.select(standsStill, view.strides.back(), source.strides[axis]);
+          const Id standsStill = code_.test(spv::Op::IEqual, source.shape[axis], code_.i64(1));
+          view.strides.back() = code_.select(standsStill, view.strides.back(), source.strides[axis]);
         }
       }
       break;
     case Opcode::MemrefExtractAlignedPointerAsIndex:
     case Opcode::MemrefExtractStridedMetadata:
-      moveBy(module_.binary(spv::Op::ISub, module_.i64(0), source.offset));
+      moveBy(code_.binary(spv::Op::ISub, code_.i64(0), source.offset));
       break;
     default:
-      moveBy(module_.binary(spv::Op::ISub, sliceList(0)[0], source.offset));
+      moveBy(code_.binary(spv::Op::ISub, sliceList(0)[0], source.offset));
       view.shape = sliceList(1);
       view.strides = sliceList(2);
   }
@@ -138,17 +137,17 @@ MemrefValue Emitter::viewOf(const Op& op) {
 void Emitter::selectAlloc(const Op& op) {
   const Type& type = typeOf(op.result());
   const std::vector<Id> shape = mixed(type.shape, op.operands[0]);
-  const Id base = module_.bitcast(module_.sharedBytes(slmBytesOf(type)), pointerTo(type));
+  const Id base = code_.bitcast(code_.module().sharedBytes(slmBytesOf(type)), pointerTo(type));
   values_[op.result()] = allocated(base, type.element, shape, denseStrides(shape));
 }
 
 void Emitter::selectDim(const Op& op) {
   const std::vector<Id>& shape = get<MemrefValue>(op.operand(0)).shape;
   const Index axis = get<Index>(op.operand(1));
-  Id size = module_.i64(0);
+  Id size = code_.i64(0);
   for (int64_t candidate = 0; candidate < std::ssize(shape); ++candidate) {
     if (!axis.range.isExact()) {
-      size = module_.select(compare(Predicate::Eq, axis, indexConstant(candidate)), shape[candidate], size);
+      size = code_.select(compare(Predicate::Eq, axis, indexConstant(candidate)), shape[candidate], size);
     } else if (axis.range.least == candidate) {
       size = shape[candidate];
     }
@@ -159,7 +158,7 @@ void Emitter::selectDim(const Op& op) {
 void Emitter::selectMetadata(const Op& op) {
   const MemrefValue allocation = viewOf(op);
   if (op.code == Opcode::MemrefExtractAlignedPointerAsIndex)
-    return defineScalar(op.result(), addressOf(allocation.base));
+    return defineScalar(op.result(), code_.addressOf(allocation.base));
   const auto& source = get<MemrefValue>(op.operand(0));
   auto next = op.results.begin();
   values_[*next++] = allocation;
@@ -177,15 +176,15 @@ void Emitter::selectElementAccess(const Op& op) {
   const std::vector<Id> position = indices(op.operands.back());
   Id isInside = 0;
   for (size_t axis = 0; axis < position.size(); ++axis) {
-    isInside = module_.both(isInside, module_.test(spv::Op::ULessThan, position[axis], memref.shape[axis]));
+    isInside = code_.both(isInside, code_.test(spv::Op::ULessThan, position[axis], memref.shape[axis]));
   }
-  const Id pointer = advance(memref.base, dot(position, memref.strides));
+  const Id pointer = code_.advance(memref.base, dot(position, memref.strides));
   if (loads) {
     const Id type = fragments_.elementType(element);
-    const Id loaded = module_.guarded(isInside, module_.constant(type, 0), [&] { return module_.load(type, pointer); });
+    const Id loaded = code_.guarded(isInside, code_.constant(type, 0), [&] { return code_.load(type, pointer); });
     return defineScalar(op.result(), arithmetic_.normalize(loaded, element));
   }
-  module_.guarded(module_.both(isInside, lanes_.mask(1)), [&] { module_.store(pointer, scalar(op.operand(0))); });
+  code_.guarded(code_.both(isInside, lanes_.mask(1)), [&] { code_.store(pointer, scalar(op.operand(0))); });
 }
 
 }  // namespace xetile::spirv

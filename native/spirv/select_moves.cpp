@@ -5,13 +5,9 @@
 namespace xetile::spirv {
 
 Fragments Emitter::rearrange(const Type& type, const Provenance& provenance) {
-  const int64_t width = type.matrix().columns;
-  return fragments_.assemble(type, [&](int64_t row, LaneColumns columns) {
-    return fragments_.gather(type.element, [&](int64_t lane) -> std::optional<FragmentBuilder::Pick> {
-      if (columns.of(lane) >= width) return std::nullopt;
-      const auto [source, coordinates] = provenance(coordinatesAt(type, {row, columns.of(lane)}));
-      return {{&get<Fragments>(source), positionAt(typeOf(source), coordinates)}};
-    });
+  return fragments_.rearrange(type, [&](Position position) {
+    const auto [source, coordinates] = provenance(coordinatesAt(type, position));
+    return FragmentBuilder::Pick{&get<Fragments>(source), positionAt(typeOf(source), coordinates)};
   });
 }
 
@@ -27,7 +23,13 @@ void Emitter::selectShapeCast(const Op& op) {
 }
 
 void Emitter::selectTranspose(const Op& op) {
-  values_[op.result()] = rearrange(typeOf(op.result()), [&](const Shape& coordinates) {
+  const Type& type = typeOf(op.result());
+  if (type.shape.size() == 2 && op.attributes[0][0] == 1 && transposer_.suits(type)) {
+    const Fragments transposed = transposer_.transpose(get<Fragments>(op.operand(0)), subgroupId().id);
+    values_[op.result()] = fragments_.convert(transposed, fragments_.formOf(type));
+    return note(op, "through shared local memory");
+  }
+  values_[op.result()] = rearrange(type, [&](const Shape& coordinates) {
     Shape from(coordinates.size());
     for (size_t axis = 0; axis < from.size(); ++axis) from[op.attributes[0][axis]] = coordinates[axis];
     return std::pair(op.operand(0), from);
@@ -38,8 +40,10 @@ void Emitter::selectBroadcast(const Op& op) {
   const Type& type = typeOf(op.result());
   const Type& source = typeOf(op.operand(0));
   if (source.kind == TypeKind::Scalar) {
-    values_[op.result()] =
-        fragments_.assemble(type, [value = scalar(op.operand(0))](int64_t, LaneColumns) { return value; });
+    const Id value = scalar(op.operand(0));
+    values_[op.result()] = fragments_.formOf(type) == fragments_.upright()
+                               ? fragments_.stack(type.element, type.matrix().rows, [&](int64_t) { return value; })
+                               : fragments_.assemble(type, [&](int64_t, LaneColumns) { return value; });
     return;
   }
   const size_t leading = type.shape.size() - source.shape.size();
@@ -63,7 +67,7 @@ std::vector<std::pair<Shape, Id>> Emitter::positionsOf(const Op& op, const Type&
     for (auto [position, condition] : positions) {
       for (position[axis] = 0; position[axis] < whole.shape[axis]; ++position[axis]) {
         more.emplace_back(position,
-                          module_.both(condition, compare(Predicate::Eq, index, indexConstant(position[axis]))));
+                          code_.both(condition, compare(Predicate::Eq, index, indexConstant(position[axis]))));
       }
     }
     positions = std::move(more);
@@ -75,7 +79,7 @@ std::vector<std::pair<Shape, Id>> Emitter::positionsOf(const Op& op, const Type&
 Fragments Emitter::choose(Id condition, const Fragments& whenTrue, const Fragments& whenFalse) {
   return fragments_.assemble(whenTrue.element, whenTrue.extents, whenTrue.form, [&](int64_t row, LaneColumns columns) {
     const Id chosen = fragments_.elementAt(whenTrue, row, columns);
-    return module_.select(condition, chosen, fragments_.elementAt(whenFalse, row, columns));
+    return code_.select(condition, chosen, fragments_.elementAt(whenFalse, row, columns));
   });
 }
 
@@ -120,7 +124,7 @@ Fragments Emitter::inserted(ValueId value, ValueId destination, const Shape& off
   return fragments_.assemble(whole, [&](int64_t row, LaneColumns columns) {
     const Id old = elementOf(destination, row, columns);
     for (int64_t lane = 0; lane < lanes_.count() && row == place.row; ++lane) {
-      if (columns.of(lane) == place.column) return module_.select(lanes_.mask(1U << lane), scalar(value), old);
+      if (columns.of(lane) == place.column) return code_.select(lanes_.mask(1U << lane), scalar(value), old);
     }
     return old;
   });

@@ -1,21 +1,38 @@
 #include <numeric>
 
+#include "program/elements.h"
+#include "spirv/dpas.h"
 #include "spirv/emitter.h"
 
 namespace xetile::spirv {
-namespace {
 
-uint32_t dpasFlags(Element element) {
-  using enum spv::MatrixMultiplyAccumulateOperands;
-  if (element == Element::Tf32) return word(MatrixATF32INTEL) | word(MatrixBTF32INTEL);
-  if (element == Element::F16) return word(MatrixAPackedFloat16INTEL) | word(MatrixBPackedFloat16INTEL);
-  if (element == Element::Bf16) return word(MatrixAPackedBFloat16INTEL) | word(MatrixBPackedBFloat16INTEL);
-  const uint32_t signs =
-      element == Element::I8 ? word(MatrixASignedComponentsINTEL) | word(MatrixBSignedComponentsINTEL) : 0;
-  return word(MatrixAPackedInt8INTEL) | word(MatrixBPackedInt8INTEL) | signs;
+bool Emitter::feedsOnlyDpas(ValueId value) const {
+  const auto feeds = [&](const Uses::Use& use) {
+    if (use.op == nullptr) return false;
+    if (use.op->code == Opcode::TileMma) return use.position < 2;
+    return (use.op->code == Opcode::TilePack || use.op->code == Opcode::TileUnpack) && feedsOnlyDpas(use.op->result());
+  };
+  const Type& type = typeOf(value);
+  return type.kind == TypeKind::Vector && hasDpasFor(target_, type.element) && !uses_.of(value).empty() &&
+         std::ranges::all_of(uses_.of(value), feeds);
 }
 
-}  // namespace
+bool Emitter::isInterleavedA(const Op& load) const {
+  const auto isA = [](const Uses::Use& use) { return use.op->code == Opcode::TileMma && use.position == 0; };
+  const Type& type = typeOf(load.result());
+  return type.isBlockedVector() && type.shape[2] % 8 == 0 && type.matrix().columns % 8 == 0 &&
+         bitsOf(load.literal(0), type.element) == 0 && std::ranges::all_of(uses_.of(load.result()), isA);
+}
+
+/// One instruction instead of six. It may flush subnormals, which is DPAS's right too, so nothing else may see it.
+Id Emitter::roundForDpas(Id floats, Element element) {
+  if (element == Element::Bf16) {
+    code_.require(spv::Capability::BFloat16ConversionINTEL, "SPV_INTEL_bfloat16_conversion");
+    return code_.op(spv::Op::ConvertFToBF16INTEL, code_.intType(16), {floats});
+  }
+  code_.require(spv::Capability::TensorFloat32RoundingINTEL, "SPV_INTEL_tensor_float32_conversion");
+  return code_.op(spv::Op::RoundFToTF32INTEL, code_.typeOf(floats), {floats});
+}
 
 Fragments Emitter::widened(const Fragments& source) {
   const Element from = source.element;
@@ -36,10 +53,14 @@ void Emitter::selectTileMma(const Op& op) {
   const Fragments addend = op.operands[2].empty() ? fragments_.splat(type, 0) : get<Fragments>(op.operand(2));
   Fragments sums = fragments_.convert(widened(addend), fragments_.plain(std::gcd(a.extents.rows, 8)));
 
-  // Only DPAS at sub-group 16 takes tf32.
-  if (target_.hasDpas && a.element != Element::F32 && (a.element != Element::Tf32 || lanes_.count() == 16)) {
+  if (hasDpasFor(target_, a.element)) {
+    const size_t moves = lanes_.moves();
     multiplyWithDpas(a, b, sums);
+    note(op, "DPAS", dpasObstacle(target_, a.element, a.extents, b.extents, lanes_.moves() > moves));
   } else {
+    const Obstacle noDpas{concat("DPAS on ", target_.name, " does not take ", infoOf(a.element).name),
+                          hasDpasFor(target_, Element::Tf32) ? "Use f16, bf16 or tf32" : "Use f16 or bf16"};
+    note(op, "register-tiled multiply-adds", target_.hasDpas ? std::optional(noDpas) : std::nullopt);
     const Fragments left = widened(a);
     multiplyByLanes(left, widened(b), sums);
   }
@@ -50,49 +71,16 @@ void Emitter::selectTileMma(const Op& op) {
                                                       : fragments_.assemble(type, rounded);
 }
 
-/// A row of tf32 fills half of the lanes, so a component holds two rows.
-Fragments Emitter::asTf32Rows(const Fragments& a, int64_t height) {
-  const int64_t depth = kDpasDepthBytes / byteSize(a.element);
-  Fragments result = Fragments::blank(a.element, a.extents, {Packing::None, {height, depth}, 1});
-  for (int64_t row = 0; row < result.down(); ++row) {
-    for (int64_t k = 0; k < result.across(); ++k) {
-      std::vector<Id> components;
-      for (int64_t pair = 0; pair < height; pair += 2) {
-        uint32_t inside = 0;
-        const Id gathered = fragments_.gather(a.element, [&](int64_t lane) -> std::optional<FragmentBuilder::Pick> {
-          const Position position{row * height + pair + lane / depth, k * depth + lane % depth};
-          if (pair + lane / depth >= height || position.column >= a.extents.columns) return std::nullopt;
-          inside |= 1U << lane;
-          return {{&a, position}};
-        });
-        const bool isWhole = std::popcount(inside) == lanes_.count();
-        components.push_back(
-            isWhole ? gathered
-                    : module_.select(lanes_.mask(inside), gathered, module_.constant(module_.typeOf(gathered), 0)));
-      }
-      result.at(row, k) = module_.construct(components);
-    }
-  }
-  return result;
-}
-
 void Emitter::multiplyWithDpas(const Fragments& a, const Fragments& b, Fragments& sums) {
-  module_.require(spv::Capability::SubgroupMatrixMultiplyAccumulateINTEL,
-                  "SPV_INTEL_subgroup_matrix_multiply_accumulate");
   // Where K ends inside a fragment, both sides are 0 past it: anything else could be a NaN.
-  const int64_t height = sums.form.extents.rows;
-  const Fragments left = a.element == Element::Tf32
-                             ? asTf32Rows(a, height)
-                             : fragments_.convertAndClear(a, fragments_.packedColumns(a.element, height));
+  const Fragments left = fragments_.convertAndClear(a, fragments_.packedColumns(a.element, sums.form.extents.rows));
   const Fragments right = fragments_.convert(b, fragments_.packedRows(b.element));
-  const Id depth = module_.i32(right.form.extents.rows);
   // Consecutive instructions share B, which the systolic array then keeps.
   for (int64_t k = 0; k < left.across(); ++k) {
     for (int64_t column = 0; column < sums.across(); ++column) {
       for (int64_t row = 0; row < sums.down(); ++row) {
         Id& sum = sums.at(row, column);
-        sum = module_.op(spv::Op::SubgroupMatrixMultiplyAccumulateINTEL, module_.typeOf(sum),
-                         {depth, left.at(row, k), right.at(k, column), sum, dpasFlags(a.element)});
+        sum = dpas(builders(), a.element, sums.form.extents.rows, left.at(row, k), right.at(k, column), sum);
       }
     }
   }
@@ -109,9 +97,12 @@ void Emitter::multiplyByLanes(const Fragments& a, const Fragments& b, Fragments&
     }
     return rows;
   };
+  // These keep their order, in which no instruction waits for the one before it.
   const auto multiplyAdd = [&](Id lhs, Id rhs, Id sum) {
-    if (sums.element == Element::F32) return module_.openCl(spv::OpenClStd::fma, module_.typeOf(sum), {lhs, rhs, sum});
-    return module_.binary(spv::Op::IAdd, sum, module_.binary(spv::Op::IMul, lhs, rhs));
+    const Id type = code_.typeOf(sum);
+    if (sums.element != Element::F32) return code_.perform(spv::Op::IAdd, type, {sum, code_.times(lhs, rhs)});
+    return code_.perform(spv::Op::ExtInst, type,
+                         {code_.module().openClSet(), word(spv::OpenClStd::fma), lhs, rhs, sum});
   };
   const auto left = rowsOf(a);
   const auto right = rowsOf(b);

@@ -4,17 +4,17 @@ namespace xetile::spirv {
 
 Index Emitter::indexConstant(int64_t value) {
   const Range range = Range::exactly(value);
-  return {range.isNarrow() ? module_.i32(value) : module_.i64(value), range};
+  return {range.isNarrow() ? code_.i32(value) : code_.i64(value), range};
 }
 
 Id Emitter::resize(Index index, bool isNarrow) {
-  if (index.range.isExact()) return isNarrow ? module_.i32(index.range.least) : module_.i64(index.range.least);
-  return module_.resize(index.id, indexType(isNarrow), true);
+  if (index.range.isExact()) return isNarrow ? code_.i32(index.range.least) : code_.i64(index.range.least);
+  return code_.resize(index.id, indexType(isNarrow), true);
 }
 
 Index Emitter::makeIndex(Id id, Range range) { return {resize({id, range}, range.isNarrow()), range}; }
 
-Id Emitter::scalar(ValueId value) { return typeOf(value) == Type{} ? wide(get<Index>(value)) : get<Id>(value); }
+Id Emitter::scalar(ValueId value) { return typeOf(value) == Type{} ? wide(code_, get<Index>(value)) : get<Id>(value); }
 
 void Emitter::defineScalar(ValueId value, Id id) {
   values_[value] = typeOf(value) == Type{} ? Lowered(makeIndex(id, facts_[value].range)) : Lowered(id);
@@ -35,11 +35,11 @@ Index Emitter::arithmetic(Opcode code, Index lhs, Index rhs, Range result) {
 Id Emitter::compare(Predicate predicate, Index lhs, Index rhs) {
   const bool isNarrow = lhs.range.isNarrow() && rhs.range.isNarrow();
   const Id left = resize(lhs, isNarrow);
-  return module_.test(comparisonOf(predicate), left, resize(rhs, isNarrow));
+  return code_.test(comparisonOf(predicate), left, resize(rhs, isNarrow));
 }
 
 Index Emitter::subgroupId() {
-  return makeIndex(module_.builtIn(spv::BuiltIn::SubgroupId, module_.intType(32)),
+  return makeIndex(code_.builtIn(spv::BuiltIn::SubgroupId, code_.intType(32)),
                    {0, volumeOf(specialization_.subgroups) - 1, 0});
 }
 
@@ -52,8 +52,8 @@ Index Emitter::threadId(size_t axis) {
 }
 
 Index Emitter::gridQuery(spv::BuiltIn which, size_t axis) {
-  const Id axes = module_.builtIn(which, module_.vectorType(module_.intType(64), 3));
-  return makeIndex(module_.extract(axes, static_cast<int64_t>(axis)), {0, kMaxGridSize, 0});
+  const Id axes = code_.builtIn(which, code_.vectorType(code_.intType(64), 3));
+  return makeIndex(code_.extract(axes, static_cast<int64_t>(axis)), {0, kMaxGridSize, 0});
 }
 
 void Emitter::selectLaunchQuery(const Op& op) {

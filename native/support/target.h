@@ -19,6 +19,8 @@ struct Target {
   uint32_t maxGroupSize = 0;
   uint32_t registerBytes = 0;
   bool hasLargeRegisterFile = false;
+  /// Whether DPAS is a call of an OpenCL built-in rather than an instruction.
+  bool callsDpasByName = false;
 };
 
 }  // namespace xetile

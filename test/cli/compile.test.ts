@@ -1,6 +1,8 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { parse } from '../../lib';
+import { machineCode } from '../spirv/machine-code';
 import { type Outcome, shell, useScratchFolder } from '../support/cli';
+import { describeWithXeTools } from '../support/xe-tools';
 
 const scratch = useScratchFolder();
 const run = (line: string): Outcome => shell(line, { cwd: scratch() });
@@ -56,14 +58,50 @@ test('SPIR-V comes with its JSON', () => {
     stdout: '',
     stderr: '',
   });
-  const { spirv, ...facts } = parse(PROGRAM).kernel('fill').compile('pvc');
+  const { spirv, target, buildFlags, ...launch } = parse(PROGRAM).kernel('fill').compile('pvc');
   expect(readFileSync(scratch('fill.spv'))).toEqual(Buffer.from(spirv));
-  expect(JSON.parse(readFileSync(scratch('fill.json'), 'utf8'))).toEqual(facts);
+  expect(JSON.parse(readFileSync(scratch('fill.json'), 'utf8'))).toEqual({
+    target,
+    buildFlags,
+    kernels: [{ name: 'fill', ...launch }],
+  });
 });
 
 test("the workgroup has the subgroups of the file's launch", () => {
   expect(run('xetile compile p.mlir --target bmg --kernel idle -o idle').status).toBe(0);
-  expect(JSON.parse(readFileSync(scratch('idle.json'), 'utf8'))).toMatchObject({ groupSize: [4 * 16, 1, 1] });
+  expect(JSON.parse(readFileSync(scratch('idle.json'), 'utf8'))).toMatchObject({
+    kernels: [{ groupSize: [4 * 16, 1, 1] }],
+  });
+});
+
+test('one that exceeds the registers compiles, with a warning at its op', () => {
+  const large = PROGRAM.replaceAll('32x32', '256x64').replace('[16, 32]', '[128, 64]');
+  writeFileSync(
+    scratch('p.mlir'),
+    large.replace(/%sevens = .*\n(.*)\n/, '$1\n%sevens = xetile.load_tile %tile : !shared -> vector<256x64xf32>\n'),
+  );
+  const { status, stderr } = run('xetile compile p.mlir --target bmg -o p.spv');
+  expect(status).toBe(0);
+  // A subgroup's 128 × 64 × 4 bytes, in registers of 64.
+  expect(stderr).toMatch(
+    /^warning: Kernel 'fill' needs about 512 registers at xetile.store_tile, but bmg gives it 256.*\n --> p.mlir:8:/,
+  );
+});
+
+describeWithXeTools('a file of several kernels', () => {
+  test.each(['bmg', 'arl-h'] as const)('is one module for %s, in which each has a name of its own', (target) => {
+    writeFileSync(scratch('p.mlir'), `${PROGRAM}\ngpu.module @other { gpu.func @idle() kernel { gpu.return } }`);
+    expect(run(`xetile compile p.mlir --target ${target} -o p.spv`)).toEqual({ status: 0, stdout: '', stderr: '' });
+    const { kernels, buildFlags } = JSON.parse(readFileSync(scratch('p.json'), 'utf8'));
+    const lanes = target === 'bmg' ? 16 : 8;
+    expect(kernels).toMatchObject([
+      { name: 'fill', entryPoint: 'fill', groupSize: [2 * lanes, 1, 1] },
+      { name: 'device::idle', entryPoint: 'device_idle', groupSize: [4 * lanes, 1, 1] },
+      { name: 'other::idle', entryPoint: 'other_idle', groupSize: [lanes, 1, 1] },
+    ]);
+    const spirv = readFileSync(scratch('p.spv'));
+    expect(machineCode({ spirv, target, buildFlags, entryPoint: 'other_idle' }).assembly).toContain('EOT');
+  });
 });
 
 test.each([

@@ -20,6 +20,8 @@ function hasOneOwner(tile: Value): boolean {
   return !AXES.some((axis) => deal.replicates(axis));
 }
 
+const isBarrier = (op: Op): boolean => op.name === 'gpu.barrier';
+
 const isInOrder = (earlier: Access, later: Access): boolean =>
   earlier.origin !== later.origin ||
   (earlier.kind === later.kind && later.kind !== 'write') ||
@@ -57,7 +59,7 @@ class BarrierInserter extends Rewriter {
     const accesses = this.accessesOf(op);
     const mustWait = accesses.some((access) => !this.pending.every((earlier) => isInOrder(earlier, access)));
     if (mustWait) this.builder.add('gpu.barrier', {});
-    this.pending = merged(mustWait || op.name === 'gpu.barrier' ? [] : this.pending, accesses);
+    this.pending = merged(mustWait || isBarrier(op) ? [] : this.pending, accesses);
     return this.copy(op);
   }
 
@@ -80,7 +82,9 @@ class BarrierInserter extends Rewriter {
   private earlierTrips(loop: Op): Access[] {
     const ops = loop.regions.flatMap((region) => allOps(region));
     const inside = new Set([...ops.flatMap((op) => op.results), ...loop.regions.flatMap((region) => region.arguments)]);
-    return ops
+    const body = at(loop.regions, -1).ops;
+    const sinceBarrier = loop.name === 'scf.for' ? body.slice(body.findLastIndex(isBarrier) + 1) : undefined;
+    return (sinceBarrier?.flatMap((op) => [op, ...op.regions.flatMap((region) => allOps(region))]) ?? ops)
       .flatMap((op) => this.accessesOf(op))
       .map((access) => (access.through && inside.has(access.through) ? { ...access, through: undefined } : access));
   }

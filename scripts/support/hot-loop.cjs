@@ -1,0 +1,52 @@
+// Finds a kernel's busiest loop in the assembly that Intel's disassembler prints. It is CommonJS so that jest can load it.
+
+const WORK = /\b(dpas|mad|mul)\b/;
+const FLOAT_WORK = /\bdpas\b|\bmad\b.*:f\b/;
+
+/** @type {(line: string) => { label: string, isConditional: boolean } | undefined} */
+function jumpOf(line) {
+  // Of a goto's two labels, the second is where the lanes that take it go on.
+  const label = /\b(?:jmpi|goto|while|if|else|break)\b.*\b(L\d+)\b/.exec(line.replace(/\/\/.*/, ''))?.[1];
+  return label === undefined ? undefined : { label, isConditional: /^\([^)]*f\d/.test(line) };
+}
+
+/**
+ * The instructions of one trip round the loop that multiplies most, by its shortest way. That is the way of every tile
+ * but those at the edges, whose checked loads lie within the same loop.
+ * @param {string} assembly
+ * @returns {string[]}
+ */
+function hotLoop(assembly) {
+  const lines = assembly.split('\n').filter((line) => line.trim() !== '');
+  const starts = new Map(
+    lines.flatMap((line, position) => (/^L\d+:/.test(line) ? [[line.split(':')[0], position]] : [])),
+  );
+  const targets = lines.map((line) => starts.get(jumpOf(line)?.label ?? ''));
+  const work = lines.some((line) => FLOAT_WORK.test(line)) ? FLOAT_WORK : WORK;
+
+  /** @type {(head: number, end: number) => string[]} */
+  function shortestTrip(head, end) {
+    /** For each line, the fewest instructions from it to the end, and the line that comes next on that way. */
+    const ways = new Map([[end, { length: 1, next: -1 }]]);
+    for (let position = end - 1; position >= head; position--) {
+      const jump = jumpOf(lines[position] ?? '');
+      const choices = [...(!jump || jump.isConditional ? [position + 1] : []), targets[position] ?? -1];
+      const [next = -1] = choices
+        .filter((choice) => ways.has(choice))
+        .sort((one, other) => (ways.get(one)?.length ?? 0) - (ways.get(other)?.length ?? 0));
+      const rest = ways.get(next);
+      if (rest) ways.set(position, { length: rest.length + 1, next });
+    }
+    const trip = [];
+    for (let position = head; ways.has(position); position = ways.get(position)?.next ?? -1)
+      trip.push(lines[position] ?? '');
+    return trip.filter((line) => !/^L\d+:/.test(line));
+  }
+
+  const trips = targets.flatMap((head, end) => (head !== undefined && head < end ? [shortestTrip(head, end)] : []));
+  /** @type {(trip: string[]) => number} */
+  const workOf = (trip) => trip.filter((line) => work.test(line)).length;
+  return trips.reduce((best, trip) => (workOf(trip) > workOf(best) || best.length === 0 ? trip : best), []);
+}
+
+module.exports = { hotLoop };
