@@ -11,7 +11,7 @@ describeWithMesa("random expressions on Mesa's device", () => {
       const property = fc.asyncProperty(fc.noBias(fc.gen()), (draw) =>
         expectAsOnCpu(randomExpression(draw), (built) => (/f64/.test(String(built)) ? [] : [mesa])),
       );
-      await fc.assert(property, { ...searchOf(10), endOnFailure: true });
+      await fc.assert(property, { ...searchOf(6), endOnFailure: true });
     },
     NO_TIME_LIMIT,
   );

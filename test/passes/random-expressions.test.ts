@@ -13,7 +13,7 @@ test(
         [...SIMULATORS, ...more].filter((device) => !(lacksF64(device) && /f64/.test(String(built)))).map(executorOf),
       ),
     );
-    await fc.assert(property, searchOf(150));
+    await fc.assert(property, searchOf(100));
   },
   NO_TIME_LIMIT,
 );

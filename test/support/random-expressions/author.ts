@@ -38,12 +38,15 @@ export class Author {
   readonly subgroups: number;
   /** Whether values belong to the workgroup. Otherwise each subgroup has its own. */
   readonly isMapped: boolean;
+  /** Whether nearly every size and offset suits the hardware's fast paths. */
+  readonly #isTidy: boolean;
   /** The values that are in scope. */
   items: Item[] = [];
   #statements: Emit[] = [];
   readonly #prologue: Emit[] = [];
 
   constructor(readonly pick: Pick) {
+    this.#isTidy = pick([true, false]);
     this.workgroups = pick([1, 1, 2]);
     this.isMapped = pick([false, true]);
     this.subgroups = pick(this.isMapped ? [2, 4, 4, 4, 8, 3, 6, 1] : [1, 1, 2, 3]);
@@ -54,9 +57,14 @@ export class Author {
     return this.pick(Array.from({ length: times }, (_, n) => n === times - 1));
   }
 
-  /** Whole fragments more often than not. */
+  /** What suits the hardware, or now and then one of the others. */
+  usually<T>(usual: T, ...others: T[]): T {
+    return this.oneIn(this.#isTidy ? 25 : 3) ? this.pick(others) : usual;
+  }
+
   size(): number {
-    return this.pick([16, 16, 16, 32, 32, 32, 8, 8, 64, 1, 4, 2, 24, 48, 3, 12, 15, 17, 33]);
+    const whole = this.pick(this.#isTidy ? [16, 32, 32, this.isMapped ? 64 : 32] : [16, 32, 8]);
+    return this.usually(whole, 1, 4, 2, 24, 48, 64, 3, 12, 15, 17, 33);
   }
 
   divisor(size: number): number {
@@ -81,7 +89,8 @@ export class Author {
       const size = shape[axis]!;
       const fits = (chunk: number) => (chunk * count) % size === 0 || size % (chunk * count) === 0;
       const chunks = divisorsOf(size).filter((chunk) => fits(chunk) && chunk * count * MOST_CHUNKS >= size);
-      return this.pick([...Array<number>(size % count === 0 ? 4 : 0).fill(size / count), ...chunks]);
+      const whole = chunks.filter((chunk) => chunk % 16 === 0);
+      return this.pick(whole.length > 0 ? this.usually(whole, chunks) : chunks);
     });
     return { sgLayout, sgData: [rows!, columns!] };
   }
@@ -97,8 +106,9 @@ export class Author {
   /** An index that the compiler knows, or one that comes at launch. */
   index(value: number): Emit {
     if (!this.oneIn(4)) return () => value;
-    const name = this.argument(value);
-    return (_, parameters) => parameters[name];
+    const factor = this.pick([1, 1, 2, 16].filter((divisor) => value % divisor === 0));
+    const name = this.argument(value / factor);
+    return (x, parameters) => (factor === 1 ? parameters[name] : x.muli(parameters[name], factor));
   }
 
   add(statement: Emit): void {

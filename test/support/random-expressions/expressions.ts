@@ -4,7 +4,7 @@ import { countOf } from '../dense';
 import { FLOAT_FORMATS, type FloatDType } from '../numbers';
 import type { Untyped } from '../kernel-case';
 import type { Author, Element, Item, Pair } from './author';
-import { factsOf, leaf, randomPadding, type Request } from './leaves';
+import { factsOf, leaf, load, randomPadding, type Request } from './leaves';
 import { atomic, throughMemory } from './sinks';
 import { isReal, randomTile, SMALL } from './windows';
 
@@ -13,7 +13,7 @@ type Operand = (change?: Partial<Request>) => Item;
 type Maker = (author: Author, request: Request, operand: Operand) => Item | undefined;
 
 const MOST_ELEMENTS = 64 * 64;
-/** Of one product, which is unrolled. */
+/** Of one subgroup's product, which is unrolled. */
 const MOST_MULTIPLICATIONS = 32 * 32 * 32;
 
 /** The types that only move and multiply. */
@@ -120,7 +120,7 @@ export function planProduct(author: Author, { dtype, shape }: Request, trips = 1
   const [factor, k] = [author.pick(FACTORS[dtype] ?? [undefined]), author.size()];
   if (!factor) return undefined;
   const reach = Math.floor(Math.sqrt(capacityOf(dtype) / (2 * k * trips)));
-  if (reach < 1 || countOf(shape) * k > MOST_MULTIPLICATIONS) return undefined;
+  if (reach < 1 || countOf(shape) * k > MOST_MULTIPLICATIONS * (author.isMapped ? 4 : 1)) return undefined;
   const shapes: Pair[] = [[shape[0], k], [k, shape[1]]]; // prettier-ignore
   return { k, factors: shapes.map((factorShape): Request => ({ dtype: factor, shape: factorShape, reach })) };
 }
@@ -129,11 +129,10 @@ const product: Maker = (author, request, operand) => {
   const { dtype, shape } = request;
   const plan = planProduct(author, request);
   if (!plan) return undefined;
-  const [a, b] = plan.factors.map((factor) =>
-    author.oneIn(3)
-      ? transposed(author, leaf(author, { ...factor, shape: [factor.shape[1], factor.shape[0]] }))
-      : operand(factor),
-  ) as [Item, Item];
+  const loaded = (factor: Request) => load(author, factor);
+  const turned = (factor: Request) =>
+    transposed(author, load(author, { ...factor, shape: [factor.shape[1], factor.shape[0]] }));
+  const [a, b] = plan.factors.map((factor) => author.pick([loaded, turned, operand, operand])(factor)) as [Item, Item];
   const c = author.oneIn(2) ? operand({ reach: capacityOf(dtype) / 2 }) : undefined;
   const { wgMap, statesMap } = optionalMap(author, shape, c ? [a, b, c] : [a, b]);
   return author.define({ dtype, shape, bound: plan.k * a.bound * b.bound + (c?.bound ?? 0), statesMap }, (x) =>

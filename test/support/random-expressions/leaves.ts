@@ -17,7 +17,7 @@ export const factsOf = ({ dtype, shape, reach }: Request): Facts => ({
 });
 
 export const randomPadding = (author: Author, dtype: Element): number | undefined =>
-  author.pick([...Array<undefined>(10), 0, 1, 1, ...(isReal(dtype) ? [-Infinity, NaN] : [])]);
+  author.usually(undefined, 0, 1, 1, ...(isReal(dtype) ? [-Infinity, NaN] : []));
 
 export function load(author: Author, request: Request): Item {
   const { dtype, shape, reach } = request;

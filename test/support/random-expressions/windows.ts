@@ -25,7 +25,6 @@ export function randomArray(author: Author, dtype: Element, shape: readonly numb
 }
 
 const roundUp = (value: number, unit: number): number => Math.ceil(value / unit) * unit;
-const usually = <T>(usual: T, times: number, ...others: T[]): T[] => [...Array<T>(times).fill(usual), ...others];
 
 export interface WindowOptions {
   readonly reach: number;
@@ -39,43 +38,114 @@ export interface WindowOptions {
 export interface Window {
   readonly source: Emit;
   readonly corner: Emit;
+  /** What a tile must say of a source that is an address. */
+  readonly description?: object;
 }
 
-export function randomWindow(author: Author, dtype: Element, shape: Pair, options: WindowOptions): Window {
-  const { pick } = author;
-  const { reach, isOutput, travel = [0, 0], isShared = !isOutput && author.oneIn(2) } = options;
-  const elements = (bytes: number): number => Math.ceil(bytes / byteSize(dtype));
-  const contiguous = pick([1, 1, 1, 0]);
+/** Where a matrix lies in a larger one, whose lines run along the `contiguous` axis. */
+interface Geometry {
+  readonly dtype: Element;
+  readonly sizes: readonly number[];
+  readonly contiguous: number;
+  readonly linesBefore: number;
+  readonly before: number;
+  readonly pitch: number;
+}
 
-  const offsets = shape.map(() => pick(usually(0, 14, 16, 32, elements(16), elements(4), 1, 3, -1, -16)));
-  const sizes = shape.map((length, axis) => {
-    const needed = length * (axis === 0 && !isShared ? author.bands : 1) + travel[axis]!;
-    const spare = pick(usually(0, 12, 16, 1, 2, -1, -1, -2, -(needed >> 1)));
-    const size = author.oneIn(100) ? 0 : Math.max(offsets[axis]! + needed + spare, 1);
-    if (axis !== contiguous || author.oneIn(5)) return size;
-    return roundUp(Math.max(size, elements(pick(usually(64, 9, 60)))), elements(4));
-  });
-  const before = elements(pick(usually(0, 12, 64, 32, 16, 4, 1)));
-  const line = before + sizes[contiguous]!;
-  const after = roundUp(line, elements(pick(usually(64, 6, 16, 16, 16, 8, 4, 1)))) - line;
+/** Gives the source of a window, and the offsets that choose its matrix. */
+type Passing = (
+  author: Author,
+  geometry: Geometry,
+  options: WindowOptions,
+) => Omit<Window, 'corner'> & { leading?: number[] };
 
-  const batch = author.oneIn(6) ? [2] : [];
+function pass(author: Author, array: ArrayArgument, { reach, isOutput }: WindowOptions): Emit {
+  const [isStatic, hasStaticStrides] = author.pick([[true, true], [false, false], [true, false]]); // prettier-ignore
+  if (!isOutput && reach < Infinity && isFloat(array.dtype) && array.values.length > 0 && author.oneIn(30)) {
+    array.values[array.values.length >> 1] = author.pick([Infinity, NaN]);
+  }
+  const name = author.argument({ ...array, isStatic, hasStaticStrides }, isOutput);
+  return (_, parameters) => parameters[name];
+}
+
+const asView: Passing = (author, { dtype, sizes, contiguous, linesBefore, before, pitch }, options) => {
+  const batch = author.oneIn(5) ? [2] : [];
   const along = (inLine: number, across: number) => [
     ...batch.map(() => 0),
     ...(contiguous === 1 ? [across, inLine] : [inLine, across]),
   ];
-  const array = randomArray(author, dtype, [...batch, ...sizes], reach);
   const order = [...batch.keys(), batch.length + 1 - contiguous, batch.length + contiguous];
-  const placement = { order, before: along(before, pick([0, 0, 0, 1])), after: along(after, 1) };
-  const [isStatic, hasStaticStrides] = pick([[true, true], [false, false], [true, false]]); // prettier-ignore
-  if (isOutput === undefined && reach < Infinity && isReal(dtype) && author.oneIn(30)) {
-    array.values.fill(pick([Infinity, NaN]), countOf(sizes) >> 1, (countOf(sizes) >> 1) + 1);
-  }
-  const name = author.argument({ ...array, placement, isStatic, hasStaticStrides }, isOutput);
+  const placement = { order, before: along(before, linesBefore), after: along(pitch - before - sizes[contiguous]!, 1) };
+  const array = randomArray(author, dtype, [...batch, ...sizes], options.reach);
+  return { source: pass(author, { ...array, placement }, options), leading: batch.map(() => 1) };
+};
 
-  const corner = [...batch.map(() => 1), ...offsets].map((offset) => author.index(offset));
+function passWhole(
+  author: Author,
+  { dtype, sizes, contiguous, linesBefore, pitch }: Geometry,
+  options: WindowOptions,
+): Emit {
+  return pass(
+    author,
+    randomArray(author, dtype, [linesBefore + sizes[1 - contiguous]! + 1, pitch], options.reach),
+    options,
+  );
+}
+
+const asSubview: Passing = (author, geometry, options) => {
+  const { sizes, contiguous, linesBefore, before } = geometry;
+  const [whole, starts] = [passWhole(author, geometry, options), [linesBefore, before].map((n) => author.index(n))];
   return {
-    source: (_, parameters) => parameters[name],
+    source(x, p) {
+      const offsets = starts.map((start) => start(x, p));
+      if (contiguous === 1) return x.subview(whole(x, p), offsets, sizes);
+      return x.memrefTranspose(x.subview(whole(x, p), offsets, sizes.toReversed()), [1, 0]);
+    },
+  };
+};
+
+const asAddress: Passing = (author, geometry, options) => {
+  const { dtype, sizes, contiguous, linesBefore, before, pitch } = geometry;
+  const [whole, bytes] = [
+    passWhole(author, geometry, options),
+    author.index((linesBefore * pitch + before) * byteSize(dtype)),
+  ];
+  return {
+    source: (x, p) => x.indexCast(x.addi(x.extractAlignedPointerAsIndex(whole(x, p)), bytes(x, p)), 'i64'),
+    description: { dtype, sizes, strides: contiguous === 1 ? [pitch, 1] : [1, pitch] },
+  };
+};
+
+const MEMREFS = [asView, asView, asView, asView, asView, asSubview];
+
+export function randomWindow(
+  author: Author,
+  dtype: Element,
+  shape: Pair,
+  options: WindowOptions,
+  ways = MEMREFS,
+): Window {
+  const { pick } = author;
+  const { isOutput, travel = [0, 0], isShared = !isOutput && author.oneIn(2) } = options;
+  const elements = (bytes: number): number => Math.ceil(bytes / byteSize(dtype));
+  const contiguous = pick([1, 1, 1, 0]);
+
+  const offsets = shape.map(() => author.usually(pick([0, 0, 0, 16]), elements(16), elements(4), 1, 3, -1, -16));
+  const sizes = shape.map((length, axis) => {
+    const needed = length * (axis === 0 && !isShared ? author.bands : 1) + travel[axis]!;
+    const spare = author.usually(pick([0, 0, 0, 16, -4]), 1, 2, -1, -1, -2, -(needed >> 1));
+    const size = author.oneIn(100) ? 0 : Math.max(offsets[axis]! + needed + spare, 1);
+    const widened = (bytes: number) => roundUp(Math.max(size, elements(bytes)), elements(4));
+    return axis === contiguous ? author.usually(widened(64), size, size, widened(60)) : size;
+  });
+  const before = elements(author.usually(0, 64, 32, 16, 4, 1));
+  const pitch = roundUp(before + sizes[contiguous]!, elements(author.usually(pick([64, 64, 16]), 8, 4, 1)));
+  const geometry = { dtype, sizes, contiguous, linesBefore: pick([0, 0, 0, 1]), before, pitch };
+  const { leading = [], ...passed } = (sizes.includes(0) ? asView : pick(ways))(author, geometry, options);
+
+  const corner = [...leading, ...offsets].map((offset) => author.index(offset));
+  return {
+    ...passed,
     corner(x, parameters) {
       const indices = corner.map((index) => index(x, parameters));
       if (isShared || author.bands === 1) return indices;
@@ -86,8 +156,8 @@ export function randomWindow(author: Author, dtype: Element, shape: Pair, option
 
 /** A tile on a window of its own. */
 export function randomTile(author: Author, dtype: Element, shape: Pair, options: WindowOptions, attributes = {}): Emit {
-  const { source, corner } = randomWindow(author, dtype, shape, options);
-  return (x, parameters) => x.initTile(source(x, parameters), corner(x, parameters), shape, attributes);
+  const { source, corner, description } = randomWindow(author, dtype, shape, options, [...MEMREFS, asAddress]);
+  return (x, p) => x.initTile(source(x, p), corner(x, p), shape, { ...description, ...attributes });
 }
 
 /** A vector that comes from a plain matrix, of which each band has its own rows. */
