@@ -10,6 +10,7 @@ import { type DType, type ElementType, fromBytes, Tensor, tensor } from '../../l
 import { byteSize } from '../../lib/ir/elements';
 import type { LaunchArgument } from '../../lib/runtime/launch-arguments';
 import type { Launcher } from '../support/kernel-case';
+import { HEADER_BYTES, instructionsOf } from '../support/spirv';
 import { describeWith, locate } from '../support/xe-tools';
 
 const HOST = join(process.env.XETILE_TEST_BIN ?? join(__dirname, '../../build/test'), 'run_opencl');
@@ -78,12 +79,29 @@ function encode(value: LaunchArgument, element: ElementType): Promise<Uint8Array
   return tensor(values, { dtype: STORAGE[element] ?? (element as DType), device: 'cpu' }).bytes();
 }
 
+/**
+ * llvmpipe takes a sub-group's barrier for the workgroup's, and ends a workgroup in which only some sub-groups reach one.
+ * It runs a sub-group's lanes in step, so the memory barrier alone means the same there.
+ */
+function withoutSubgroupBarriers(spirv: Uint8Array): Uint8Array {
+  const [CONSTANT, CONTROL_BARRIER, MEMORY_BARRIER, SUBGROUP_SCOPE] = [43, 224, 225, 3];
+  const instructions = instructionsOf(spirv);
+  const scopes = instructions.filter(({ opcode, operands }) => opcode === CONSTANT && operands[2] === SUBGROUP_SCOPE);
+  const words = instructions.flatMap(({ opcode, operands }) => {
+    const isSubgroups = opcode === CONTROL_BARRIER && scopes.some((scope) => scope.operands[1] === operands[0]);
+    const kept = isSubgroups ? operands.slice(1) : operands;
+    return [((kept.length + 1) << 16) | (isSubgroups ? MEMORY_BARRIER : opcode), ...kept];
+  });
+  return Buffer.concat([spirv.subarray(0, HEADER_BYTES), new Uint8Array(Uint32Array.from(words).buffer)]);
+}
+
 async function launchOn(host: Host, ...[built, { grid, subgroups }, args]: Parameters<Launcher>): Promise<void> {
   const compiled = built.compile('generic', { subgroups });
   expect(compiled.subgroupSize).toBe(SUBGROUP_SIZE);
   const quoted = (text: string): string => JSON.stringify(text);
   const [x, y = 1, z = 1] = [grid].flat();
-  const words = [host.save('module.spv', compiled.spirv), compiled.entryPoint, compiled.buildFlags].map(quoted);
+  const spirv = compiled.groupSize[0] > SUBGROUP_SIZE ? withoutSubgroupBarriers(compiled.spirv) : compiled.spirv;
+  const words = [host.save('module.spv', spirv), compiled.entryPoint, compiled.buildFlags].map(quoted);
   words.push([x, y, z, ...compiled.groupSize].join(' '));
 
   const readBack: (() => void)[] = [];

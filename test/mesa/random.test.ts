@@ -1,9 +1,12 @@
+// Mesa takes seconds to build one of these kernels, so they run only when XETILE_TEST_RUNS says how many.
 import fc from 'fast-check';
 import { expectAsOnCpu, randomExpression } from '../support/random-expressions';
 import { NO_TIME_LIMIT, searchOf } from '../support/search';
 import { describeWithMesa, useMesa } from './mesa';
 
-describeWithMesa("random expressions on Mesa's device", () => {
+const search = searchOf(0);
+
+(search.numRuns > 0 ? describeWithMesa : describe.skip)("random expressions on Mesa's device", () => {
   const mesa = { name: 'Mesa', device: 'cpu', launch: useMesa() };
   test(
     'are as on the CPU',
@@ -11,7 +14,7 @@ describeWithMesa("random expressions on Mesa's device", () => {
       const property = fc.asyncProperty(fc.noBias(fc.gen()), (draw) =>
         expectAsOnCpu(randomExpression(draw), (built) => (/f64/.test(String(built)) ? [] : [mesa])),
       );
-      await fc.assert(property, { ...searchOf(6), endOnFailure: true });
+      await fc.assert(property, { ...search, endOnFailure: true });
     },
     NO_TIME_LIMIT,
   );

@@ -22,6 +22,7 @@ import {
   type UntypedBuilder,
 } from '../support/kernel-case';
 import { MULTIPLIABLE, sumType } from '../support/numbers';
+import { instructionsOf } from '../support/spirv';
 
 const RUNNERS = DEVICES.map(onDevice);
 const WIDTHS = ['i8', 'f16', 'f32'] as const;
@@ -48,16 +49,9 @@ const copy = (source: ArrayArgument, out: ArrayArgument, shape: readonly number[
 
 describe('block IO', () => {
   const BLOCK_TARGETS: TargetName[] = ['pvc', 'bmg', 'lnl', 'ptl'];
-  const FIRST_OPCODE = 6231;
-  const LAST_OPCODE = 6235;
-
-  function hasBlockInstruction(spirv: Uint8Array): boolean {
-    const words = new Uint32Array(Uint8Array.from(spirv).buffer);
-    for (let at = 5; at < words.length; at += words[at]! >>> 16) {
-      if ((words[at]! & 0xffff) >= FIRST_OPCODE && (words[at]! & 0xffff) <= LAST_OPCODE) return true;
-    }
-    return false;
-  }
+  const BLOCK_OPCODES = [6231, 6232, 6233, 6234, 6235];
+  const hasBlockInstruction = (spirv: Uint8Array) =>
+    instructionsOf(spirv).some(({ opcode }) => BLOCK_OPCODES.includes(opcode));
 
   test.each<[DType, columns: number, isUsed: boolean]>([
     ['i32', 13, false],
