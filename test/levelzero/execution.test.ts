@@ -198,6 +198,17 @@ describeWith(['driverLibraries', 'spirv-as', 'spirv-val'])('on the stand-in driv
       expect(live).toEqual({});
     });
 
+    test.each([
+      { fate: 'keeps the context if its status cannot be had', result: ZE_RESULT.unknown, contexts: 1 },
+      { fate: 'frees all if the context is lost', result: ZE_RESULT.deviceLost, contexts: undefined },
+    ])('with work that never ends $fate', ({ result, contexts }) => {
+      const failing = { call: 'zeContextGetStatus', result };
+      const script = `open; load ${affine}; allocate x ${BYTES}; launch x 0 x 0`;
+      const [outcome, { live, failedCalls }] = run(script, { hangsAtLaunch: 1, failing });
+      expect(outcome).toEqual(clean());
+      expect({ contexts: live.context, wasAsked: failedCalls > 0 }).toEqual({ contexts, wasAsked: true });
+    });
+
     test('with work that never ends frees nothing that it uses, and lets the process exit', () => {
       const [outcome, { live }] = run(`${ready} finish; launch x 0 y 0`, { hangsAtLaunch: 1 });
       expect(outcome).toEqual(clean());
