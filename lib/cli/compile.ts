@@ -17,7 +17,7 @@ import { cleaningUpOnSignal } from './signals';
 import { examples } from './terminal';
 
 const FORMS = [...STAGES, 'oplist', 'spirv'] as const;
-const DEFAULT_TARGET = 'bmg';
+export const DEFAULT_TARGET = 'bmg';
 
 interface Options {
   readonly emit: (typeof FORMS)[number];
@@ -54,7 +54,7 @@ function chooseKernel(module: Module, { kernel }: Options, misuse: Misuse): Kern
 }
 
 /** The subgroups of a workgroup, if every launch of the kernel has the same constants for them. */
-function launchedSubgroups(program: Program, kernel: Func): Shape | undefined {
+export function launchedSubgroups(program: Program, kernel: Func): Shape | undefined {
   const owner = program.gpuModules.find(({ kernels }) => kernels.includes(kernel));
   const launches = program.functions.flatMap((func) => {
     const definers = definersOf(func);

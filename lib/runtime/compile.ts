@@ -12,14 +12,16 @@ import { native, type NativeChoice, type NativeLayout } from './addon';
 import type { CompiledKernel, KernelLaunch } from './compiled-kernel';
 import { addressSources } from './launch-arguments';
 import { denseStrides } from './layout';
+import { Tensor } from './tensor';
 
 export interface CompileOptions {
   readonly subgroups?: number | readonly number[];
   /**
-   * By parameter name, a typical argument: the shape of a dense tensor, or an index. The code relies on the alignment
-   * that these have, never on their sizes. By default a tensor is taken to suit block IO, and an index to be anything.
+   * By parameter name, a typical argument: a tensor, the shape of a dense one, or an index. The code relies on the
+   * alignment that these have, never on their sizes. By default a tensor is taken to suit block IO, and an index to be
+   * anything.
    */
-  readonly like?: Readonly<Record<string, readonly number[] | number>>;
+  readonly like?: Readonly<Record<string, Tensor | readonly number[] | number>>;
 }
 
 /** A dynamic size that meets every rule of block IO. */
@@ -41,12 +43,13 @@ function examplesOf(func: Func, options: CompileOptions): (NativeLayout | number
   const like = new Map(Object.entries(options.like ?? {}));
   // Of the scalars that make up an address, the first is its base unless `like` gives it as a number.
   const bases = addressSources(func).unanchored.map((sources) =>
-    sources.find((position) => !like.has(at(parameterNames, position))),
+    sources.find((position) => typeof like.get(at(parameterNames, position)) !== 'number'),
   );
   const addresses = new Set(bases);
   return body.arguments.map(({ type }, position) => {
     const name = at(parameterNames, position);
     const given = like.get(name);
+    if (given instanceof Tensor) return given.nativeView;
     if (type.kind === 'memref')
       return exampleLayout(type, given === undefined ? given : checkCounts(`the shape for '${name}'`, given));
     if (addresses.has(position)) return exampleLayout({ kind: 'memref', element: 'i8', shape: [] }, undefined);
