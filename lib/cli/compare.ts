@@ -17,8 +17,8 @@ interface Options extends LaunchChoice {
 }
 
 const NO_OP_DEPARTS =
-  'No op departs on its own. Either the kernel magnifies rounding errors, which --atol and --rtol can allow for, or ' +
-  'it has a race, which `xetile check` finds, or the device goes wrong only when nothing is traced.';
+  'No op departs on its own. The kernel may magnify rounding errors, which --atol and --rtol can allow for, or have ' +
+  'a race, which `xetile check` finds. Or the device is wrong in an atomic, or only when nothing is traced.';
 
 function parseTolerance(text: string): number {
   const tolerance = text.trim() === '' ? NaN : Number(text);

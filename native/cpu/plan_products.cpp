@@ -86,7 +86,8 @@ void Planner::endChain(const Chain& chain, const Op& last, ValueId result) {
   const Type& type = typeOf(result);
   const Uses::Use* use = uses_.soleUse(result);
   // A checker reads what is stored.
-  const bool isOnlyStored = !plan_.checker && isUseBy(use, Opcode::StoreTile, 0) && !uses_.hasWriteBetween(last, *use->op);
+  const bool isOnlyStored =
+      !plan_.checker && isUseBy(use, Opcode::StoreTile, 0) && !uses_.hasWriteBetween(last, *use->op);
   // An operand in the frame could be overwritten before a later store; memory cannot.
   if (isOnlyStored && type.element == chain.sums.element && (last.code == Opcode::ScfFor || use->op == &last + 1)) {
     unfinished_.emplace(result, chain);

@@ -193,7 +193,9 @@ test('an output is held against the CPU even if no op departs', async () => {
   expect(await compare(fill, { grid: 5, device }, filledOnCpu('f32', [2, 2]))).toMatchObject({
     passed: false,
     departure: null,
-    outputs: [{ departed: 4, maxAbsoluteError: 5 }],
+    outputs: [
+      { departed: 4, maxAbsoluteError: 5, message: expect.stringContaining('xetile.atomic_rmw writes that tensor') },
+    ],
   });
 });
 

@@ -3,17 +3,19 @@ import { originsOf, writtenParameters } from '../../ir/effects';
 import { byteSize, type ElementType } from '../../ir/elements';
 import { at } from '../../ir/error';
 import { formatList } from '../../ir/format';
-import { allOps, type Func } from '../../ir/nodes';
+import { allOps, type Func, type Op, operandsOf, type Value } from '../../ir/nodes';
+import { definitionOf } from '../../ir/ops';
 import type { CheckedArgument } from '../../runtime/launch-arguments';
 import { Tensor } from '../../runtime/tensor';
 import { indexAt } from '../coordinates';
+import { quoting } from '../source-ops';
 import { describeMiss, type Errors, largestMagnitude, Tally } from './tally';
 import { driftTolerance, type GivenTolerance, overridden } from './tolerances';
 
 /** The errors of a tensor that the kernel writes, with the rounding of every op in them. */
 export interface OutputErrors extends Errors {
   readonly parameter: string;
-  /** About the first element that is outside the tolerance, if one is. */
+  /** About the first element that is outside the tolerance, if one is, and the ops that write the tensor. */
   readonly message: string | null;
 }
 
@@ -31,6 +33,12 @@ function elementOf(func: Func, position: number, tensor: Tensor): ElementType {
   return tile?.type.element ?? tensor.dtype;
 }
 
+function writersOf(func: Func, position: number): Op[] {
+  const [origins, parameter] = [originsOf(func), at(func.body.arguments, position)];
+  const reaches = (value: Value): boolean => value.type.kind !== 'scalar' && origins(value).has(parameter);
+  return allOps(func.body).filter((op) => definitionOf(op.name).effect === 'write' && operandsOf(op).some(reaches));
+}
+
 export async function compareOutputs(
   func: Func,
   onDevice: readonly CheckedArgument[],
@@ -42,7 +50,7 @@ export async function compareOutputs(
   for (const [position, isWritten] of writtenParameters(func).entries()) {
     const [tensor, reference] = [onDevice[position], onCpu[position]];
     if (!isWritten || !(tensor instanceof Tensor) || !(reference instanceof Tensor)) continue;
-    const element = elementOf(func, position, tensor as Tensor);
+    const element = elementOf(func, position, tensor);
     const [actual, expected] = await Promise.all([tensor.bytes(), reference.bytes()]);
     const length = expected.length - (expected.length % byteSize(element));
     const starts = Array.from({ length: Math.ceil(length / PIECE_BYTES) }, (_, piece) => piece * PIECE_BYTES);
@@ -61,7 +69,10 @@ export async function compareOutputs(
       const miss = tally.add(pieceOf(actual, start), pieceOf(expected, start), scale);
       if (!miss) continue;
       const index = indexAt(start / byteSize(element) + miss.position, tensor.shape);
-      message ??= `Element ${formatList(index)} of '${parameter}' is ${describeMiss(miss, tensor.device.name)}`;
+      message ??= [
+        `Element ${formatList(index)} of '${parameter}' is ${describeMiss(miss, tensor.device.name)}`,
+        ...writersOf(func, position).map((op) => quoting(`${op.name} writes that tensor:`, op.location)),
+      ].join('\n');
     }
     outputs.push({ parameter, ...tally.errors, message });
   }

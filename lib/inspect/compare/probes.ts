@@ -41,10 +41,10 @@ export interface ProbeOptions {
   readonly isWindowed: boolean;
 }
 
-const WIDEST_ELEMENT = 8;
+/** Rounds up to the unit in which a trace is laid out. */
+export const padded = (bytes: number): number => Math.ceil(bytes / 16) * 16;
 
-export const bytesOf = (type: NumericType): number =>
-  Math.ceil((elementCount(shapeOf(type)) * byteSize(type.element)) / WIDEST_ELEMENT) * WIDEST_ELEMENT;
+export const bytesOf = (type: NumericType): number => padded(elementCount(shapeOf(type)) * byteSize(type.element));
 
 const isNumeric = (value: Value): value is Value<NumericType> =>
   value.type.kind === 'scalar' || value.type.kind === 'vector';

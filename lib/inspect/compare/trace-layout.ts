@@ -1,7 +1,13 @@
 import { at } from '../../ir/error';
-import type { Station } from './probes';
+import { padded, type Station } from './probes';
 
 export const COUNT_BYTES = 8;
+
+/**
+ * Every value starts this far past a multiple of 16 bytes, where no block instruction can store it. If one of those is
+ * at fault, it then spoils the kernel's own stores and not the trace.
+ */
+const MISALIGNMENT = 8;
 
 /**
  * One subgroup's part of a trace: how often each station's block ran, and then the stations' records. In window `w`, a
@@ -20,13 +26,13 @@ export class TraceLayout {
     readonly windows = 1,
   ) {
     this.capacities = runs.map((count) => Math.ceil(count / windows));
-    let end = stations.length * COUNT_BYTES;
+    let end = padded(stations.length * COUNT_BYTES) + MISALIGNMENT;
     this.starts = stations.map(({ recordBytes }, station) => {
       const start = end;
       end += recordBytes * at(this.capacities, station);
       return start;
     });
-    this.subgroupBytes = end;
+    this.subgroupBytes = padded(end);
   }
 
   /** With the fewest windows that fit `subgroupBytes`, or else with one record for each station. */
