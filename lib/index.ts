@@ -1,6 +1,7 @@
 export { kernel } from './dsl/kernel';
 export { check } from './inspect/check';
 export { compare } from './inspect/compare';
+export { explain } from './inspect/explain';
 export { XeTileError } from './ir/error';
 export { attention } from './kernels/attention';
 export { autotune } from './kernels/autotune';
@@ -19,6 +20,7 @@ export type { Index, MemRef, Scalar, ScatteredTile, Tile, Vector } from './dsl/v
 export type { CheckOptions, CheckReport } from './inspect/check';
 export type { Finding } from './inspect/check/findings';
 export type { CompareOptions, Comparison } from './inspect/compare';
+export type { Explanation } from './inspect/explain';
 export type { DType, ElementType } from './ir/elements';
 export type { ErrorCode } from './ir/error';
 export type { WgMap } from './ir/types';

@@ -7,6 +7,7 @@ import { addCheckCommand } from './check';
 import { addCompareCommand } from './compare';
 import { addCompileCommand } from './compile';
 import { addDevicesCommand } from './devices';
+import { addExplainCommand } from './explain';
 import { addMatmulCommand } from './matmul';
 import { addRunCommand } from './run';
 import { addSelfTestCommand } from './selftest';
@@ -19,6 +20,7 @@ const COMMANDS = [
   addVerifyCommand,
   addRunCommand,
   addCompileCommand,
+  addExplainCommand,
   addCheckCommand,
   addCompareCommand,
   addSelfTestCommand,

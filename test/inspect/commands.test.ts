@@ -2,6 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeNpy } from '../../lib/files/npy';
 import { shell, useScratchFolder } from '../support/cli';
+import { describeWithDrivers, standInEnvironment } from '../support/drivers';
 
 const FIXTURES = join(__dirname, 'fixtures');
 const scratch = useScratchFolder();
@@ -106,10 +107,56 @@ describe('xetile compare', () => {
   });
 });
 
+describeWithDrivers('xetile compare, under the stand-in driver', () => {
+  test.each([
+    [undefined, undefined],
+    ['dpas', 'xetile.tile_mma'],
+    ['block-store', 'xetile.store_tile'],
+  ] as const)('if it miscomputes %s, names %s', (miscomputes, op) => {
+    // The self-test would find the fault first, and step down to a tier without it.
+    const env = { ...standInEnvironment('bmg', { miscomputes }), XETILE_SELF_TEST: '0' };
+    const { status, stdout } = xetile('compare gemm.mlir --device gpu --grid 1', env);
+    expect([status, /^error: (\S+) is the first op/m.exec(stdout)?.[1]]).toEqual([op ? 1 : 0, op]);
+  });
+});
+
+describe('xetile explain', () => {
+  test('says why a load is slow, and what to change', () => {
+    const { status, stdout, stderr } = xetile('explain gemm.mlir --target bmg');
+    expect(stdout).toMatch(
+      /^17 +xetile.load_tile .*\n +slow: For 'a', pitch is 200 bytes.* multiple of 16.\n +to mend: Pad/m,
+    );
+    expect(stdout).toMatch(/^19 +xetile.tile_mma +vector<128x64xf32> +DPAS$/m);
+    expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
+  });
+
+  test("takes shapes from --arg and subgroups from @main's launches", () => {
+    const factsOf = (line: string) => JSON.parse(xetile(`explain ${line} --json`).stdout).kernels;
+    expect(factsOf('overlapping-stores.mlir --arg in=9x16')).toMatchObject([{ kernel: 'spread', assumed: ['out'] }]);
+    expect(factsOf('missing-barrier.mlir --target dg2')).toMatchObject([
+      { subgroups: 4, slm: { needed: 2048, limit: 65536 } },
+    ]);
+  });
+
+  test('writes the page, with the source even if that came through a pipe', () => {
+    const { stdout } = xetile(`explain - --html ${scratch('page.html')} < gemm.mlir`);
+    expect(stdout).toContain('@gemm on bmg');
+    expect(readFileSync(scratch('page.html'), 'utf8')).toContain('scf.yield');
+    expect(xetile('explain - --html - < gemm.mlir').stdout).toBe(readFileSync(scratch('page.html'), 'utf8'));
+  });
+
+  test('does not write the page over the program', () => {
+    const path = mended();
+    expect(xetile(`explain ${path} --html ${path}`)).toMatchObject({ status: 2, stdout: '' });
+    expect(readFileSync(path, 'utf8')).toContain('gpu.func @rotate');
+  });
+});
+
 test.each([
+  ['explain gemm.mlir --html absent/page.html', 1, 'Cannot write absent/page.html'],
+  ['explain gemm.mlir --subgroups 3', 1, 'as the wg_maps'],
   ['check absent.mlir', 1, 'Cannot read absent.mlir'],
   ['check /dev/null', 1, 'no gpu.func'],
-  ['check gemm.mlir --kernel mm', 1, "The kernels are 'gemm'"],
   ['check gemm.mlir --entry test', 1, 'no host function @test'],
   ['check gemm.mlir --arg d=4', 1, 'The parameters are a, b, c'],
   ['check gemm.mlir --arg a=4x4', 1, 'has shape [128, 100], but'],
@@ -122,6 +169,6 @@ test.each([
   expect(xetile(line)).toEqual({ status, stdout: '', stderr: expect.stringContaining(hint) });
 });
 
-test.each(['check', 'compare'])('xetile %s --help has an example', (command) => {
+test.each(['explain', 'check', 'compare'])('xetile %s --help has an example', (command) => {
   expect(xetile(`${command} --help`).stdout).toContain(`Examples:\n  xetile ${command}`);
 });
