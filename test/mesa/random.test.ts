@@ -11,9 +11,11 @@ const search = searchOf(0);
   test(
     'are as on the CPU',
     async () => {
-      const property = fc.asyncProperty(fc.noBias(fc.gen()), (draw) =>
-        expectAsOnCpu(randomExpression(draw), (built) => (/f64/.test(String(built)) ? [] : [mesa])),
-      );
+      const property = fc.asyncProperty(fc.noBias(fc.gen()), (draw) => {
+        const tested = randomExpression(draw);
+        fc.pre(!tested.needsF64);
+        return expectAsOnCpu(tested, [mesa]);
+      });
       await fc.assert(property, { ...search, endOnFailure: true });
     },
     NO_TIME_LIMIT,

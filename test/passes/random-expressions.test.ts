@@ -7,12 +7,12 @@ import { NO_TIME_LIMIT, searchOf } from '../support/search';
 test(
   'random expressions are as on the CPU',
   async () => {
-    const others = fc.constantFrom([], ['sim:mtl'], ['sim:arl-h']);
-    const property = fc.asyncProperty(fc.noBias(fc.gen()), others, (draw, more) =>
-      expectAsOnCpu(randomExpression(draw), (built) =>
-        [...SIMULATORS, ...more].filter((device) => !(lacksF64(device) && /f64/.test(String(built)))).map(executorOf),
-      ),
-    );
+    const others = fc.constantFrom([], [], ['sim:mtl'], ['sim:arl-h']);
+    const property = fc.asyncProperty(fc.noBias(fc.gen()), others, (draw, more) => {
+      const tested = randomExpression(draw);
+      const devices = [...SIMULATORS, ...more].filter((device) => !(tested.needsF64 && lacksF64(device)));
+      return expectAsOnCpu(tested, devices.map(executorOf));
+    });
     await fc.assert(property, searchOf(100));
   },
   NO_TIME_LIMIT,

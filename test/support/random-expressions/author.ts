@@ -42,6 +42,7 @@ export class Author {
   readonly #isTidy: boolean;
   /** The values that are in scope. */
   items: Item[] = [];
+  usesF64 = false;
   #statements: Emit[] = [];
   readonly #prologue: Emit[] = [];
 
@@ -119,6 +120,7 @@ export class Author {
     const item: Item = { dtype: facts.dtype, shape: facts.shape, bound: facts.bound, statesMap: facts.statesMap };
     this.add((x, parameters) => (item.value = emit(x, parameters)));
     this.items.push(item);
+    this.usesF64 ||= item.dtype === 'f64';
     return item;
   }
 

@@ -12,6 +12,7 @@ import { randomTile } from './windows';
 export interface RandomExpression extends KernelCase {
   readonly launch: LaunchOptions;
   readonly outputs: readonly string[];
+  readonly needsF64: boolean;
   /** By output, how far two devices may differ. Any that is left out must be the same. */
   readonly tolerances: Readonly<Record<string, number>>;
 }
@@ -77,7 +78,14 @@ export function randomExpression(draw: fc.GeneratorValue): RandomExpression {
     if (second && second.dtype !== 'tf32') sink(author, second);
   }
   const { args, outputs, workgroups: grid, subgroups } = author;
-  return { args, outputs, tolerances, launch: { grid, subgroups }, body: (x, p) => author.trace(x, p) };
+  return {
+    args,
+    outputs,
+    needsF64: author.usesF64,
+    tolerances,
+    launch: { grid, subgroups },
+    body: (x, p) => author.trace(x, p),
+  };
 }
 
 export interface Executor {
@@ -103,22 +111,21 @@ function describeCase({ args, launch }: RandomExpression, built: Kernel): string
 }
 
 /** Throws, with the kernel and its arguments, unless every executor leaves in and around the outputs what the CPU does. */
-export async function expectAsOnCpu(
-  tested: RandomExpression,
-  executorsFor: (built: Kernel) => Executor[],
-): Promise<void> {
+export async function expectAsOnCpu(tested: RandomExpression, executors: readonly Executor[]): Promise<void> {
   const built = buildKernel(tested);
-  const placed = new Map<string, ReturnType<typeof embed>>();
+  const placed = new Map<string, ReturnType<typeof embed> & { initial: Tensor }>();
   for (const [name, given] of Object.entries(tested.args)) {
-    if (typeof given === 'object') placed.set(name, embed(given, given.placement));
+    if (typeof given !== 'object') continue;
+    const place = embed(given, given.placement);
+    placed.set(name, { ...place, initial: upload(place.parent, 'cpu') });
   }
 
   const resultsOn = async ({ name: executor, device, launch }: Executor) => {
     const wholes = new Map<string, Tensor>();
     const args = Object.entries(tested.args).map(([name, given]) => {
       if (typeof given !== 'object') return given;
-      const { parent, axes, starts, sizes } = placed.get(name)!;
-      wholes.set(name, upload(parent, device));
+      const { initial, axes, starts, sizes } = placed.get(name)!;
+      wholes.set(name, initial.to(device));
       return wholes.get(name)!.permute(axes).slice(starts, sizes);
     });
     try {
@@ -136,7 +143,7 @@ export async function expectAsOnCpu(
   };
 
   const expected = await resultsOn(executorOf('cpu'));
-  for (const executor of executorsFor(built)) {
+  for (const executor of executors) {
     for (const [position, actual] of (await resultsOn(executor)).entries()) {
       const [name, wanted] = [tested.outputs[position]!, expected[position]!];
       const tolerance = tested.tolerances[name];
