@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { getDevice, listDevices } from '../runtime/devices';
+import { describeRecord } from '../runtime/gpu-record';
 import { surveyGpus } from '../runtime/gpus';
 import { TARGET_NAMES } from '../target/targets';
 import { jsonOption } from './options';
@@ -14,7 +15,10 @@ function printDevices(options: { json?: boolean }): void {
   const defaultName = process.env.XETILE_DEVICE || 'auto';
 
   const rows = [
-    ...devices.map(({ name, description, target }): Row => [name, target ? `${description}, ${target}` : description]),
+    ...devices.map(({ name, description, record }): Row => [
+      name,
+      record ? `${description}: ${describeRecord(record)}` : description,
+    ]),
     ...problems.map((problem): Row => ['gpu', `unavailable: ${problem}`]),
     ['sim', `${simulators.join(', ')} (GPU code, interpreted on the CPU)`],
     ['auto', defaultName === 'auto' ? auto : `${auto}, but XETILE_DEVICE makes ${defaultName} the default`],

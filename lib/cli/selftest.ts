@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { XeTileError } from '../ir/error';
 import type { Device } from '../runtime/device';
 import { getDevice, gpusNamed } from '../runtime/devices';
-import { featuresOf } from '../runtime/gpu-record';
+import { describeRecord } from '../runtime/gpu-record';
 import { type Gpu, gpusByPreference } from '../runtime/gpus';
 import { finishSteps } from '../runtime/mailbox';
 import type { Queue } from '../runtime/queue';
@@ -59,13 +59,12 @@ function selfTest(options: { readonly device?: Subject; readonly json?: boolean 
     node: process.versions.node,
     system: `${type()} ${release()} ${process.arch}`,
   };
-  const features = record && [`sub-group ${record.subgroupSize}`, ...featuresOf(record)];
   const rows: (Row | undefined)[] = [
     ...Object.entries(software),
     ...deviceRows(device),
     gpu && ['hardware', gpu.info.identity],
     gpu && ['driver', gpu.info.driverVersion],
-    features && ['target', [record.name, ...features].join(', ')],
+    record && ['target', describeRecord(record)],
     ...results.map(resultRow),
     ['result', `${count('passed')} passed, ${count('failed')} failed, ${count('unused')} not used`],
   ];

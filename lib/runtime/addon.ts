@@ -41,6 +41,8 @@ export interface Notice {
   readonly failure?: unknown;
   /** Of a launch that was timed. */
   readonly milliseconds?: number;
+  /** Of a launch on a GPU whose kernel needs more registers than it has. `op` is an ordinal. */
+  readonly spill?: Readonly<Record<'needed' | 'limit' | 'op', number>>;
   /** The hardware paths of a module that was built. */
   readonly paths?: readonly string[];
 }

@@ -2,7 +2,6 @@
 import { checkCounts, checkOptions } from '../ir/arguments';
 import { ELEMENTS } from '../ir/elements';
 import { at, invalidArgument } from '../ir/error';
-import { formatPosition } from '../ir/location';
 import { allOps, type Func, type Op } from '../ir/nodes';
 import { elementCount, type MemRefType, type Shape, stridesOf } from '../ir/types';
 import { encode } from '../oplist/encode';
@@ -12,6 +11,7 @@ import { native, type NativeChoice, type NativeLayout } from './addon';
 import type { CompiledKernel, KernelLaunch } from './compiled-kernel';
 import { addressSources } from './launch-arguments';
 import { denseStrides } from './layout';
+import { spillWarnings } from './spills';
 import { Tensor } from './tensor';
 
 export interface CompileOptions {
@@ -82,15 +82,6 @@ export interface CompiledModule {
   readonly kernels: readonly { readonly launch: KernelLaunch; readonly report: CompileReport }[];
 }
 
-function warningsOf({ lowered, registers: { needed, limit, op } }: CompileReport, target: Target): string[] {
-  if (needed <= limit || !op) return [];
-  const need = `needs about ${needed} registers at ${op.name}, but ${target.name} gives it ${limit}`;
-  const remedy = 'Use smaller tiles, or spread them over more subgroups';
-  const position = op.location();
-  const place = position ? `\n${formatPosition(position, position.lineText)}` : '';
-  return [`Kernel '${lowered.name}' ${need}, so it may spill and be slow. ${remedy}.${place}`];
-}
-
 /** One module with all of the kernels. */
 export function compileModule(kernels: readonly KernelToCompile[], target: Target): CompiledModule {
   const prepared = kernels.map(({ func, subgroups, options, entryPoint = func.name }) => {
@@ -126,7 +117,7 @@ export function compileModule(kernels: readonly KernelToCompile[], target: Targe
       subgroupSize: target.subgroupSize,
       slmBytes: kernel.slmBytes,
       arguments: kernel.arguments,
-      warnings: warningsOf(report, target),
+      warnings: spillWarnings(report.lowered.name, report.registers, target.name),
     };
     return { launch, report };
   });

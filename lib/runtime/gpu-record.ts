@@ -30,12 +30,15 @@ export function recordOf(info: GpuInfo): Target {
 }
 
 /** In the order in which they are given up. */
-const FEATURES = { hasBlockIo: '2D block IO', hasDpas: 'DPAS' } as const;
+const FEATURES = { hasBlockIo: '2D block IO', hasDpas: 'DPAS', hasExtensions: "Intel's sub-group extensions" } as const;
 const FEATURE_FIELDS = Object.keys(FEATURES) as (keyof typeof FEATURES)[];
 
 /** The names of the features that a record has and could do without. */
 export const featuresOf = (record: Target): string[] =>
   FEATURE_FIELDS.filter((field) => record[field]).map((field) => FEATURES[field]);
+
+export const describeRecord = (record: Target): string =>
+  [record.name, `sub-group ${record.subgroupSize}`, ...featuresOf(record)].join(', ');
 
 /** The record, and then the same with one feature less each time. */
 export function tiersFrom(record: Target): Target[] {

@@ -1,5 +1,5 @@
 // Lowers kernels, and remembers the results.
-import { allOps, type Func } from '../ir/nodes';
+import { allOps, type Func, type Op } from '../ir/nodes';
 import { mappedSubgroups } from '../ir/wg-maps';
 import { encode } from '../oplist/encode';
 import { lowerForCpu, lowerForGpu } from '../passes/pipeline';
@@ -11,11 +11,13 @@ import { Recent } from './recent';
 export interface Program {
   readonly handle: KernelHandle;
   readonly locate: LocateOp;
+  /** The op that has this place in its op list. */
+  readonly opAt: (ordinal: number) => Op | undefined;
   /** Its values are the workgroup's, so one run does the work of all subgroups. */
   readonly runsWhole: boolean;
 }
 
-type Decoded = Omit<Program, 'locate'>;
+type Decoded = Omit<Program, 'locate' | 'opAt'>;
 
 /** By record and op list, so that a kernel that is built or parsed again finds its program, and with that its modules. */
 const shared = new Recent<string, Decoded>(256);
@@ -47,15 +49,16 @@ export class Programs {
 
   #adopt(record: Target | undefined, obtain: (make: () => Decoded) => Decoded): Program {
     const lower = (): Func => (record ? lowerForGpu(this.func, record) : lowerForCpu(this.func));
-    // Equal kernels share a program but not their source lines, so these are found only when an error needs them.
-    let locations: ReturnType<LocateOp>[] | undefined;
-    const locate: LocateOp = (ordinal) => (locations ??= allOps(lower().body).map(({ location }) => location))[ordinal];
+    // Equal kernels share a program but not their source lines, so these are found only when a message needs them.
+    let ops: readonly Op[] | undefined;
+    const opAt = (ordinal: number): Op | undefined => (ops ??= allOps(lower().body))[ordinal];
+    const locate: LocateOp = (ordinal) => opAt(ordinal)?.location;
     const decoded = obtain(() => {
       const func = lower();
       const handle = native((addon) => addon.decode(encode(func), record), locate);
       return { handle, runsWhole: !record && mappedSubgroups(func) !== undefined };
     });
-    const program = { ...decoded, locate };
+    const program = { ...decoded, locate, opAt };
     this.#known.set(record ?? CPU, program);
     return program;
   }

@@ -6,6 +6,7 @@ import {
   type Addon,
   type DeviceHandle,
   fromNativeError,
+  type KernelHandle,
   type LocateOp,
   type MailboxHandle,
   type MemoryHandle,
@@ -16,6 +17,7 @@ import {
 } from './addon';
 import { mailbox, post } from './mailbox';
 import type { Program, Programs } from './programs';
+import { spillWarnings } from './spills';
 import { pursue, type Steps, Work } from './work';
 
 export interface QueuedLaunch extends Omit<NativeLaunch, 'kernel'> {
@@ -28,6 +30,16 @@ export interface QueuedLaunch extends Omit<NativeLaunch, 'kernel'> {
 export type Admit = (programs: Programs) => Steps<Program>;
 
 const ONE_SUBGROUP = [1, 1, 1];
+
+const warnedOf = new WeakSet<KernelHandle>();
+
+function warnOfSpill(programs: Programs, record: Target, spill: NonNullable<Notice['spill']>): void {
+  const { handle, opAt } = programs.for(record);
+  if (warnedOf.has(handle)) return;
+  warnedOf.add(handle);
+  for (const warning of spillWarnings(programs.func.name, { ...spill, op: opAt(spill.op) }, record.name))
+    process.emitWarning(warning, { type: 'XeTileWarning', code: 'XETILE_MAY_SPILL' });
+}
 
 /** An open device. Its jobs take effect in the order that they were enqueued. */
 export class Queue {
@@ -72,7 +84,9 @@ export class Queue {
 
   launch({ programs, grid, subgroups, args, isTimed = false, signal }: QueuedLaunch, inputs: readonly Work[]): Work {
     if (this.loss) return this.loss;
-    let program = programs.for(this.record);
+    const { record } = this;
+    const planned = programs.for(record);
+    let program = planned;
     const work = new Work(inputs);
     const launch = { kernel: program.handle, grid, subgroups: program.runsWhole ? ONE_SUBGROUP : subgroups, args };
     const job = post(
@@ -83,6 +97,8 @@ export class Queue {
         }, program.locate);
       },
       (notice) => {
+        // A kernel that was tiled for a higher tier is expected to be slow, and stepping down has said so.
+        if (notice?.spill && record && program === planned) warnOfSpill(programs, record, notice.spill);
         if (notice?.heldFor === 'admission')
           pursue(this.#release(job, work, programs, (admitted) => (program = admitted)));
         else this.#receive(work, notice, program.locate);

@@ -40,7 +40,8 @@ Napi::Value launch(const Napi::CallbackInfo& info) {
   auto invocation = std::make_shared<Invocation>(toInvocation(info[2]));
   if (info[3].As<Napi::Boolean>()) invocation->kernelTime = std::make_shared<std::chrono::nanoseconds>(0);
   handle.queue.push(toJobId(info[1]), [&handle, invocation](const Cancellation& cancellation, Notice& notice) {
-    if (handle.device->runIfTrusted(*invocation, cancellation)) {
+    if (const auto [hasRun, spill] = handle.device->runIfTrusted(*invocation, cancellation); hasRun) {
+      notice.spill = spill;
       notice.kernelTime = invocation->kernelTime;
     } else {
       handle.held = invocation;

@@ -42,7 +42,7 @@ Mailbox& toMailbox(Napi::Value value) { return *Handle<std::shared_ptr<Mailbox>>
 Napi::Value toJs(Napi::Env env, const runtime::Notice& notice) {
   using runtime::Hold;
   const auto job = Napi::Number::New(env, static_cast<double>(notice.job));
-  if (notice.hold == Hold::None && !notice.failure && !notice.kernelTime && !notice.paths) return job;
+  if (notice.hold == Hold::None && !notice.failure && !notice.kernelTime && !notice.paths && !notice.spill) return job;
   auto result = Napi::Object::New(env);
   result.Set("job", job);
   if (notice.hold != Hold::None) result.Set("heldFor", notice.hold == Hold::Memory ? "memory" : "admission");
@@ -51,6 +51,13 @@ Napi::Value toJs(Napi::Env env, const runtime::Notice& notice) {
     return result;
   }
   if (notice.kernelTime) result.Set("milliseconds", static_cast<double>(notice.kernelTime->count()) / 1e6);
+  if (notice.spill) {
+    auto spill = Napi::Object::New(env);
+    spill.Set("needed", notice.spill->needed);
+    spill.Set("limit", notice.spill->limit);
+    spill.Set("op", notice.spill->op);
+    result.Set("spill", spill);
+  }
   if (notice.paths) {
     auto names = Napi::Array::New(env);
     for (size_t path = 0; path < notice.paths->size(); ++path) {

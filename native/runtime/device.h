@@ -28,6 +28,18 @@ struct Invocation {
   std::shared_ptr<std::chrono::nanoseconds> kernelTime = nullptr;
 };
 
+/// A kernel's estimated need of registers, where that is over the limit.
+struct Spill {
+  int64_t needed;
+  int64_t limit;
+  uint32_t op;
+};
+
+struct Attempt {
+  bool hasRun;
+  std::optional<Spill> spill = std::nullopt;
+};
+
 /// Somewhere that tensors live and kernels run. Any thread may allocate and trust; the rest is for the device's queue.
 class Device {
  public:
@@ -40,10 +52,10 @@ class Device {
   virtual Paths build(const Invocation& invocation) = 0;
   /// The kernel is done when the executor reaches what it has been given.
   virtual void run(const Invocation& invocation, const Cancellation& cancellation) = 0;
-  /// The same, unless a GPU's driver refuses the module or it takes a path that is not trusted. Says whether it ran.
-  virtual bool runIfTrusted(const Invocation& invocation, const Cancellation& cancellation) {
+  /// The same, unless a GPU's driver refuses the module or it takes a path that is not trusted.
+  virtual Attempt runIfTrusted(const Invocation& invocation, const Cancellation& cancellation) {
     run(invocation, cancellation);
-    return true;
+    return {true};
   }
   virtual void trust(Paths /*paths*/) {}
 };

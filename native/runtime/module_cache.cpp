@@ -37,7 +37,9 @@ const Module& ModuleCache::moduleFor(const Invocation& invocation) {
   }
 
   spirv::CompiledKernel compiled = spirv::compile(kernel->program, target, specialization);
-  Module module{kernel, specialization, std::move(compiled.opsByWord), pathsOf(compiled.binary.words), {}, {}};
+  Module module{kernel, specialization, std::move(compiled.opsByWord), pathsOf(compiled.binary.words), {}, {}, {}};
+  if (const spirv::Report& report = compiled.reports.front(); report.need.registers > report.registerLimit)
+    module.spill = Spill{report.need.registers, report.registerLimit, report.need.op};
   try {
     module.loaded = executor_.load(compiled.binary);
   } catch (const Error& error) {

@@ -14,6 +14,7 @@ struct Module {
   spirv::Specialization specialization;
   std::map<size_t, uint32_t> opsByWord;
   Paths paths;
+  std::optional<Spill> spill;
   /// Exactly one of these two is set. A refusal is kept, since it may have taken as long as a build.
   std::unique_ptr<spirv::LoadedKernel> loaded;
   std::optional<Error> refusal;

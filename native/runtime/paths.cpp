@@ -17,22 +17,27 @@ struct OpRange {
   Op first;
   Op last;
   const char* path;
-  /// Whether the first operand is an element's size, which the path's name ends in.
-  bool isSized = false;
+  /// The operand that tells the size of an element, if the path's name ends in that.
+  std::optional<size_t> sizedBy = std::nullopt;
+  /// Whether that operand is a count of bytes, rather than a type or a value of it.
+  bool isCount = true;
 };
 
 constexpr OpRange kOpRanges[] = {
     {Op::GroupAll, Op::GroupSMax, "cross-lane"},
-    {Op::SubgroupShuffleINTEL, Op::SubgroupShuffleXorINTEL, "cross-lane"},
+    {Op::SubgroupShuffleINTEL, Op::SubgroupShuffleXorINTEL, "shuffle"},
     {Op::ControlBarrier, Op::ControlBarrier, "slm"},
     {Op::ControlBarrierArriveINTEL, Op::ControlBarrierWaitINTEL, "split-barrier"},
     {Op::AtomicLoad, Op::AtomicXor, "atomics"},
     {Op::AtomicFAddEXT, Op::AtomicFAddEXT, "float-atomics"},
-    {Op::Subgroup2DBlockLoadINTEL, Op::Subgroup2DBlockLoadINTEL, "block-load-", true},
-    {Op::Subgroup2DBlockLoadTransformINTEL, Op::Subgroup2DBlockLoadTransformINTEL, "block-transform-", true},
+    {Op::SubgroupBlockReadINTEL, Op::SubgroupBlockReadINTEL, "subgroup-block-", 0, false},
+    {Op::SubgroupBlockWriteINTEL, Op::SubgroupBlockWriteINTEL, "subgroup-block-", 1, false},
+    {Op::ConvertFToBF16INTEL, Op::ConvertFToBF16INTEL, "dpas-rounding"},
+    {Op::Subgroup2DBlockLoadINTEL, Op::Subgroup2DBlockLoadINTEL, "block-load-", 0},
+    {Op::Subgroup2DBlockLoadTransformINTEL, Op::Subgroup2DBlockLoadTransformINTEL, "block-transform-", 0},
     {Op::Subgroup2DBlockLoadTransposeINTEL, Op::Subgroup2DBlockLoadTransposeINTEL, "block-transpose"},
     {Op::Subgroup2DBlockPrefetchINTEL, Op::Subgroup2DBlockPrefetchINTEL, "block-prefetch"},
-    {Op::Subgroup2DBlockStoreINTEL, Op::Subgroup2DBlockStoreINTEL, "block-store-", true},
+    {Op::Subgroup2DBlockStoreINTEL, Op::Subgroup2DBlockStoreINTEL, "block-store-", 0},
 };
 
 const char* dpasPathOf(uint32_t flags) {
@@ -53,6 +58,29 @@ Paths pathsOfImport(std::span<const uint32_t> name) {
   return pathNamed(concat("dpas-", text.substr(start, end - start)));
 }
 
+/// The bits of a component, for each integer type, vector of one and value of either that has been seen.
+class IntegerWidths {
+ public:
+  void note(Op op, std::span<const uint32_t> operands) {
+    if (op == Op::TypeInt) {
+      types_[operands[0]] = operands[1];
+    } else if (op == Op::TypeVector) {
+      if (types_.contains(operands[1])) types_[operands[0]] = types_[operands[1]];
+    } else if (operands.size() >= 2 && types_.contains(operands[0])) {
+      // Once types are declared, an instruction that begins with one gives a value of it.
+      values_[operands[1]] = types_[operands[0]];
+    }
+  }
+
+  uint32_t of(uint32_t typeOrValue) const {
+    return types_.contains(typeOrValue) ? types_.at(typeOrValue) : values_.at(typeOrValue);
+  }
+
+ private:
+  std::unordered_map<uint32_t, uint32_t> types_;
+  std::unordered_map<uint32_t, uint32_t> values_;
+};
+
 }  // namespace
 
 Paths pathNamed(std::string_view name) {
@@ -64,18 +92,22 @@ Paths pathNamed(std::string_view name) {
 Paths pathsOf(std::span<const uint32_t> module) {
   Paths paths = pathNamed("basic");
   std::unordered_map<uint32_t, uint32_t> constants;
+  IntegerWidths widths;
   for (auto rest = module.subspan(kHeaderWords); !rest.empty(); rest = rest.subspan(rest.front() >> 16)) {
     const auto op = static_cast<Op>(rest.front() & 0xFFFF);
     const std::span operands = rest.subspan(1, (rest.front() >> 16) - 1);
     if (op == Op::Constant) constants[operands[1]] = operands[2];
+    widths.note(op, operands);
     if (op == Op::Variable && operands[2] == static_cast<uint32_t>(spv::StorageClass::Workgroup))
       paths |= pathNamed("slm");
     if (op == Op::Decorate && operands[1] == static_cast<uint32_t>(spv::Decoration::LinkageAttributes))
       paths |= pathsOfImport(operands.subspan(2));
     if (op == Op::SubgroupMatrixMultiplyAccumulateINTEL) paths |= pathNamed(dpasPathOf(operands.back()));
-    for (const auto& [first, last, path, isSized] : kOpRanges) {
+    for (const auto& [first, last, path, sizedBy, isCount] : kOpRanges) {
       if (op < first || op > last) continue;
-      paths |= isSized ? pathNamed(concat(path, 8 * constants.at(operands[0]))) : pathNamed(path);
+      std::string name = path;
+      if (sizedBy) name += concat(isCount ? 8 * constants.at(operands[*sizedBy]) : widths.of(operands[*sizedBy]));
+      paths |= pathNamed(name);
     }
   }
   return paths;

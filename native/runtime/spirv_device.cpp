@@ -6,11 +6,6 @@
 namespace xetile::runtime {
 namespace {
 
-const Module& accepted(const Module& module) {
-  if (module.refusal) throw Error(*module.refusal);
-  return module;
-}
-
 class SpirvDevice : public Device {
  public:
   explicit SpirvDevice(std::unique_ptr<spirv::Executor> executor)
@@ -18,10 +13,10 @@ class SpirvDevice : public Device {
 
   std::shared_ptr<Memory> allocate(size_t size) override { return executor_->allocate(size); }
   spirv::Executor* executor() override { return executor_.get(); }
-  Paths build(const Invocation& invocation) override { return accepted(moduleFor(invocation)).paths; }
+  Paths build(const Invocation& invocation) override { return acceptedModuleFor(invocation).paths; }
 
   void run(const Invocation& invocation, const Cancellation& cancellation) override {
-    if (invocation.launch.workgroupCount() > 0) submit(accepted(moduleFor(invocation)), invocation, cancellation);
+    if (invocation.launch.workgroupCount() > 0) submit(acceptedModuleFor(invocation), invocation, cancellation);
   }
 
  protected:
@@ -29,6 +24,12 @@ class SpirvDevice : public Device {
   virtual void submit(const Module& module, const Invocation& invocation, const Cancellation& cancellation) = 0;
 
  private:
+  const Module& acceptedModuleFor(const Invocation& invocation) {
+    const Module& module = moduleFor(invocation);
+    if (module.refusal) throw Error(*module.refusal);
+    return module;
+  }
+
   std::unique_ptr<spirv::Executor> executor_;
   ModuleCache modules_;
 };
@@ -51,12 +52,12 @@ class GpuDevice final : public SpirvDevice {
  public:
   using SpirvDevice::SpirvDevice;
 
-  bool runIfTrusted(const Invocation& invocation, const Cancellation& cancellation) override {
-    if (invocation.launch.workgroupCount() == 0) return true;
+  Attempt runIfTrusted(const Invocation& invocation, const Cancellation& cancellation) override {
+    if (invocation.launch.workgroupCount() == 0) return {true};
     const Module& module = moduleFor(invocation);
-    if (module.refusal || (module.paths & ~Paths(trusted_)).any()) return false;
+    if (module.refusal || (module.paths & ~Paths(trusted_)).any()) return {false};
     submit(module, invocation, cancellation);
-    return true;
+    return {true, module.spill};
   }
 
   void trust(Paths paths) override { trusted_ |= paths.to_ullong(); }

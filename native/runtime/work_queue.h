@@ -9,8 +9,7 @@
 #include <optional>
 #include <thread>
 
-#include "runtime/paths.h"
-#include "spirv/executor.h"
+#include "runtime/device.h"
 
 namespace xetile::runtime {
 
@@ -33,6 +32,7 @@ struct Notice {
   std::optional<Error> failure = std::nullopt;
   std::shared_ptr<std::chrono::nanoseconds> kernelTime = nullptr;
   std::optional<Paths> paths = std::nullopt;
+  std::optional<Spill> spill = std::nullopt;
 };
 
 /// How far a queue has got, for other queues to wait on.

@@ -28,7 +28,9 @@ describeWithDrivers('under the stand-in driver', () => {
   test('the report names the device, its driver and its tier', () => {
     const { status, stdout } = shell('xetile selftest --device gpu', { env: standInEnvironment('dg2') });
     expect(status).toBe(0);
-    expect(stdout).toMatch(/^device +gpu:0 .*\nhardware +8086-.*\ndriver +\d.*\ntarget +dg2, sub-group 8, DPAS$/m);
+    expect(stdout).toMatch(
+      /^device +gpu:0 .*\nhardware +8086-.*\ndriver +\d.*\ntarget +dg2, sub-group 8, DPAS, Intel/m,
+    );
     expect(stdout).toMatch(/^dpas-bf16 +passed[^]*^block-load-8 +not used/m);
   });
 
@@ -36,7 +38,7 @@ describeWithDrivers('under the stand-in driver', () => {
     { miscomputes: 'dpas', paths: /^dpas-/ },
     { miscomputes: 'block-io', paths: /^block-(?!prefetch)/ },
     { miscomputes: 'block-transpose', paths: /^block-transpose/ },
-    { miscomputes: 'shuffle', paths: /^cross-lane/ },
+    { miscomputes: 'shuffle', paths: /^shuffle/ },
     { miscomputes: 'atomics', paths: /atomics$/ },
     { miscomputes: 'all', paths: /./ },
   ] as const)('a wrong $miscomputes fails its own tests', ({ miscomputes, paths }) => {

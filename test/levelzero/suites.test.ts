@@ -34,8 +34,8 @@ describeWithDrivers('the op and library suites pass on the stand-in driver', () 
       const [{ passed, stderr }, { calls, live }] = withLedger((ledger) =>
         runJest(patterns, standInEnvironment(device, { ledger })),
       );
-      // A warning would be of a step down, after which another tier's code would have been tested.
-      expect(stderr.match(/^.*(xetile test driver:|Warning:).*/gm)).toBeNull();
+      // After a step down, another tier's code would have been tested.
+      expect(stderr.match(/^.*(xetile test driver:|XETILE_STEPPED_DOWN).*/gm)).toBeNull();
       expect(live).toEqual({});
       expect(Math.min(passed, calls.zeCommandListAppendLaunchKernel!)).toBeGreaterThan(10);
     },

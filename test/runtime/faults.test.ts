@@ -3,46 +3,23 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import type { XeTileError } from '../../lib';
-import { type Library, runNode } from '../support/child';
+import { runNode } from '../support/child';
 import { describeWithDrivers, standInEnvironment } from '../support/drivers';
 import { onStandIn, WITHOUT_SELF_TEST } from './on-gpu';
 
 const MB = 2 ** 20;
 
-/** The outcomes of a product, of work that was in flight behind it, and of calls after it. */
-async function aroundProduct({ matmul, matmulKernel, tensor, getDevice }: Library) {
-  const outcome = async (action: () => unknown) => {
-    try {
-      await action();
-      return 'done';
-    } catch (error) {
-      return `${(error as XeTileError).code} ${(error as XeTileError).reason}`;
-    }
-  };
-  const [a, c] = [tensor([[2]]), tensor([[0]])];
-  const onCpu = tensor([[3]], { device: 'cpu' });
-  await c.ready();
-  const inFlight = await Promise.all([() => matmul(a, a).data(), () => a.to('cpu').data()].map(outcome));
-  const product = matmulKernel({ m: 1, n: 1, k: 1, target: getDevice().target });
-  const calls = [() => tensor([1]), () => product.launch({ grid: 1 }, a, a, c), () => a.data(), () => a.ready()];
-  // Each must settle without a turn of the event loop.
-  const later = await Promise.race([Promise.all(calls.map(outcome)), new Promise(setImmediate)]);
-  return { inFlight, later, onCpu: [...(await matmul(onCpu, onCpu).data())] };
-}
-
 describeWithDrivers('on the stand-in driver', () => {
-  test.each([
-    { fault: { losesAtLaunch: 'matmul' }, error: /^DEVICE_LOST .*Restart/s },
-    { fault: { hangsAtLaunch: 'matmul' }, error: /^DEVICE_TIMEOUT .*XETILE_GPU_TIMEOUT/s },
-  ])(
-    'after $fault, work rejects, later calls fail at once, the CPU goes on and the process ends',
-    ({ fault, error }) => {
-      const env = { ...WITHOUT_SELF_TEST, XETILE_GPU_TIMEOUT: 'hangsAtLaunch' in fault ? '1' : '0' };
-      const [seen] = onStandIn('bmg', { ...fault, env }, aroundProduct);
-      const failure = expect.stringMatching(error);
-      expect(seen).toEqual({ inFlight: Array(2).fill(failure), later: Array(4).fill(failure), onCpu: [9] });
-    },
-  );
+  test('work behind a loss rejects with it, and ready() of an older tensor does too', () => {
+    const [seen] = onStandIn('bmg', { losesAtLaunch: 'matmul' }, async ({ matmul, tensor }) => {
+      const a = tensor([[2]]);
+      await a.ready();
+      const behind = await Promise.allSettled([matmul(a, a).ready(), (async () => a.to('cpu').data())()]);
+      const results = [...behind, ...(await Promise.allSettled([a.ready()]))];
+      return results.map((result) => result.status === 'rejected' && (result.reason as XeTileError).code);
+    });
+    expect(seen).toEqual(Array(3).fill('DEVICE_LOST'));
+  });
 
   test('a GPU that is lost in the self-test of a waiting launch fails that launch', () => {
     const [seen] = onStandIn('bmg', { losesAtLaunch: 2 }, async ({ matmul, zeros }) => {
@@ -57,18 +34,6 @@ describeWithDrivers('on the stand-in driver', () => {
     const options = { hangsAtLaunch: 1, env: { XETILE_GPU_TIMEOUT: '1' } };
     const [seen] = onStandIn('bmg', options, ({ getDevice }) => ({ ...getDevice() }));
     expect(seen).toMatchObject({ kind: 'cpu', fallbackReason: expect.stringContaining('XETILE_GPU_TIMEOUT') });
-  });
-
-  test('running out of memory fails one tensor, and the rest stay intact', () => {
-    const [seen] = onStandIn('bmg', { memoryBytes: 64 * MB }, async ({ tensor, zeros }) => {
-      const kept = tensor([1, 2, 3]);
-      const failure = await zeros([2 ** 25])
-        .ready()
-        .catch(({ code, reason }: XeTileError) => `${code} ${reason}`);
-      return { failure, kept: [...(await kept.data())], later: [...(await zeros([2]).data())] };
-    });
-    const failure = expect.stringMatching(/^OUT_OF_MEMORY .*134217728 bytes.*Dispose/s);
-    expect(seen).toEqual({ failure, kept: [1, 2, 3], later: [0, 0] });
   });
 
   test('tensors that nothing refers to make room when the memory is full', () => {

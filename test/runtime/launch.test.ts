@@ -140,6 +140,23 @@ describeWithDrivers('on the stand-in driver', () => {
     expect(seen).toEqual(Array.from({ length: 32 * 32 }, (_, n) => ((n % 32) - Math.floor(n / 32) === 5 ? 1 : 0)));
   });
 
+  test('a kernel that needs too many registers warns once, at its own line', () => {
+    const [seen] = onStandIn('tgl', { env }, async ({ kernel, zeros }) => {
+      const warnings: string[] = [];
+      process.on('warning', ({ code, message }: Error & { code?: string }) => warnings.push(`${code} ${message}`));
+      for (const size of [8, 64, 64]) {
+        const turning = kernel(`turning${size}`, { both: { dtype: 'f32', shape: [size, size] } }, (x, { both }) => {
+          const tile = x.initTile(both, [0, 0], [size, size]);
+          x.storeTile(x.transpose(x.negf(x.loadTile(tile))), tile);
+        });
+        await turning.launch({ grid: 1 }, zeros([size, size]));
+      }
+      await new Promise(setImmediate);
+      return warnings;
+    });
+    expect(seen).toEqual([expect.stringMatching(/^XETILE_MAY_SPILL Kernel 'turning64' .* gives it 128.*\n --> /)]);
+  });
+
   test("time() reads the device's timestamps, and the identity is the same in every process", () => {
     const ask = (device: 'bmg' | 'pvc') =>
       onStandIn(device, {}, async ({ getDevice, kernel }) => ({

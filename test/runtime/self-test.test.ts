@@ -9,11 +9,12 @@ import { machineCode } from '../spirv/machine-code';
 import { describeWithXeTools } from '../support/xe-tools';
 
 test.each(['bmg', 'dg2', 'arl-h', 'generic'] as const)('every kernel passes on sim:%s, by its own path', (name) => {
-  const { hasBlockIo, hasDpas, subgroupSize } = getTarget(name);
+  const { hasBlockIo, hasDpas, hasExtensions, subgroupSize } = getTarget(name);
   const queue = getDevice(`sim:${name}`).open();
   const verdicts = Object.fromEntries(PATHS.map((path) => [path, finishSteps(testPath(queue, path))]));
   const takes = (path: string) => {
     if (path.startsWith('block-')) return hasBlockIo;
+    if (path === 'shuffle' || path.startsWith('subgroup-block-')) return hasExtensions;
     if (path.startsWith('dpas-')) return hasDpas && (path !== 'dpas-tf32' || subgroupSize === 16);
     return hasBlockIo || ['basic', 'cross-lane', 'slm', 'atomics'].includes(path) || expect.any(Boolean);
   };

@@ -15,7 +15,7 @@ describe.each(['bmg', 'dg2'] as const)('a kernel that is tiled for %s', (target)
   const own = getTarget(target);
   const lower = [...tiersFrom(own).slice(1), ...(own.hasBlockIo ? [{ ...own, hasDpas: false }] : [])];
 
-  describe.each(lower)('runs with block IO $hasBlockIo and DPAS $hasDpas', (record) => {
+  describe.each(lower)('runs with block IO $hasBlockIo, DPAS $hasDpas and extensions $hasExtensions', (record) => {
     const { kind, name, description } = getDevice(`sim:${target}`);
     const open = () => new Queue((addon, mailbox) => addon.openSimulator(mailbox, record), record);
     const device = new Device({ kind, name, description, target }, open) as never;
@@ -117,7 +117,7 @@ describeWithDrivers('a GPU whose driver refuses a module', () => {
     expect(seen).toMatchObject({ warnings: [], record: { hasBlockIo: true, hasDpas: true } });
     expect(seen.products).toEqual(Array(3).fill(expect.stringMatching(/^BUILD_FAILED .*matmul.*BUILD_FAILURE/)));
     // One for each tier: a refusal is remembered.
-    expect(ledger.calls.zeModuleCreate).toBe(3);
+    expect(ledger.calls.zeModuleCreate).toBe(tiersFrom(getTarget('bmg')).length);
   });
 });
 
@@ -143,6 +143,20 @@ describeWithDrivers('the self-test', () => {
     expect(seen.warnings).toMatchObject([
       { message: expect.stringContaining('failed a self-test'), detail: expect.stringContaining(`${path} self-test`) },
     ]);
+  });
+
+  test('steps down from wrong shuffles, with a launch that would take them already waiting', () => {
+    const [seen] = onStandIn('tgl', { miscomputes: 'shuffle' }, async ({ getDevice, kernel, tensor }) => {
+      const shifting = kernel('shifting', { both: { dtype: 'f32', shape: [1, 16] } }, (x, { both }) => {
+        const moved = x.extractStridedSlice(x.loadTile(x.initTile(both, [0, 0], [1, 32])), [0, 3], [1, 16]);
+        x.storeTile(moved, x.initTile(both, [0, 0], [1, 16]));
+      });
+      const both = tensor([[...Array(16).keys()]]);
+      for (let turn = 0; turn < 3; turn++) void shifting.launch({ grid: 1 }, both);
+      return { values: [...(await both.data())], record: getDevice().record };
+    });
+    const values = Array.from({ length: 16 }, (_, n) => (n < 7 ? n + 9 : 0));
+    expect(seen).toMatchObject({ values, record: { name: 'tgl', subgroupSize: 8, hasExtensions: false } });
   });
 
   test('refuses a kernel whose wrong path no tier avoids, and runs the others', () => {

@@ -1,6 +1,6 @@
 // A tiny kernel for each hardware path, with its answer in plain JavaScript. native/runtime/paths.h has the same names.
 //
-// A matrix with an odd number of columns breaks the rules of block IO, which keeps each kernel to its own path.
+// A matrix with an odd number of columns breaks the rules of block IO, which keeps the other tests from that path.
 import { byteSize } from '../../ir/elements';
 import type { Pair } from '../../ir/types';
 import { type Case, type Element, load, type Matrix, prefetch, store, tile, update, vectorOf } from './kernel-text';
@@ -50,21 +50,32 @@ function basic(): Case {
   return { matrices: { a, out }, grid: [2, 1, 1], subgroups: 2, body, expected };
 }
 
-/** Shuffles, broadcasts from a lane, and a reduction over the lanes. */
+/** Broadcasts from a lane, and a reduction over the lanes. */
 function crossLane(): Case {
   const [a, out] = [scattered('f32', [16, 17], -9, 9), blank('f32', [16, 17])];
   const [square, column] = [vectorOf([16, 16], 'f32'), vectorOf([16, 1], 'f32')];
   const body = [
     load('%v', tile('%from', '%a', a, [16, 16])),
-    `%squares = arith.mulf %v, %v : ${square}`,
-    `%turned = xetile.transpose %squares, [1, 0] : ${square} -> ${square}`,
     `%sums = xetile.reduction <add>, %v [1] : ${square} -> ${column}`,
     `%wide = xetile.broadcast %sums [1] : ${column} -> ${square}`,
-    `%result = xetile.tile_mma %turned, %v, %wide : ${square}, ${square}, ${square} -> ${square}`,
+    `%result = xetile.tile_mma %v, %v, %wide : ${square}, ${square}, ${square} -> ${square}`,
     store('%result', tile('%to', '%out', out, [16, 16])),
   ];
-  const expected = within(out, (m, n) => sum(16, (k) => a.element(k, m) ** 2 * a.element(k, n) + a.element(m, k)));
+  const expected = within(out, (m, n) => sum(16, (k) => a.element(m, k) * (a.element(k, n) + 1)));
   return { matrices: { a, out }, body, expected };
+}
+
+/** A slice that starts at an odd column, so that every element changes lane. */
+function shuffle(): Case {
+  const [a, out] = [scattered('i32', [4, 33], -9999, 9999), blank('i32', [4, 17])];
+  const [from, to] = [tile('%from', '%a', a, [4, 32]), tile('%to', '%out', out, [4, 16])];
+  const slice = '{offsets = [0, 5], sizes = [4, 16], strides = [1, 1]}';
+  const body = [
+    load('%v', from),
+    `%moved = vector.extract_strided_slice %v ${slice} : ${from.vector} to ${to.vector}`,
+    store('%moved', to),
+  ];
+  return { matrices: { a, out }, body, expected: within(out, (row, column) => a.element(row, column + 5)) };
 }
 
 /** Four subgroups pass their rows to each other, in reverse order. */
@@ -113,25 +124,57 @@ function atomics(dtype: 'i32' | 'f32'): Case {
   return { matrices: { a, out }, grid: [2, 1, 1], subgroups: 2, body, expected };
 }
 
-/** Two instructions deep, so that one adds to what another gave. Integers use their whole range, signs included. */
-function dpas(dtype: Dtype, least: number, most: number): Case {
+/** To the nearest with this many significant bits, and from halfway to the even one. */
+function rounded(integer: number, bits: number): number {
+  const unit = 2 ** Math.max(32 - Math.clz32(Math.abs(integer)) - bits, 0);
+  const nearest = Math.round(integer / unit);
+  return unit * (nearest - integer / unit === 0.5 ? nearest - Math.abs(nearest % 2) : nearest);
+}
+
+/**
+ * Two instructions deep, so that one adds to what another gave. With `significantBits`, A is stored as f32 with more
+ * bits than that, and is rounded on its way in.
+ */
+function dpas(dtype: Dtype, [least, most]: Pair, significantBits?: number): Case {
   const depth = 64 / byteSize(dtype);
-  const [a, b] = [scattered(dtype, [8, depth + 1], least, most), scattered(dtype, [depth, 17], least, most)];
+  const stored = significantBits && dtype !== 'tf32' ? 'f32' : dtype;
+  const a = significantBits
+    ? scattered(stored, [8, depth + 1], -(2 ** (significantBits + 2)), 2 ** (significantBits + 2))
+    : scattered(stored, [8, depth + 1], least, most);
+  const b = scattered(dtype, [depth, 17], least, most);
   const out = blank(byteSize(dtype) === 1 ? 'i32' : 'f32', [8, 17]);
   const [left, right] = [tile('%left', '%a', a, [8, depth]), tile('%right', '%b', b, [depth, 16])];
-  const to = tile('%to', '%out', out, [8, 16]);
+  const [factor, to] = [vectorOf([8, depth], dtype), tile('%to', '%out', out, [8, 16])];
   const body = [
-    load('%x', left),
+    stored === dtype
+      ? load('%x', left)
+      : `${load('%wide', left)}\n%x = arith.truncf %wide : ${left.vector} to ${factor}`,
     load('%y', right),
-    `%product = xetile.tile_mma %x, %y : ${left.vector}, ${right.vector} -> ${to.vector}`,
+    `%product = xetile.tile_mma %x, %y : ${factor}, ${right.vector} -> ${to.vector}`,
     store('%product', to),
   ];
-  const expected = within(out, (m, n) => sum(depth, (k) => a.element(m, k) * b.element(k, n)));
-  return { matrices: { a, b, out }, body, expected };
+  const term = (m: number, k: number, n: number): number =>
+    rounded(a.element(m, k), significantBits ?? 32) * b.element(k, n);
+  return { matrices: { a, b, out }, body, expected: within(out, (m, n) => sum(depth, (k) => term(m, k, n))) };
 }
 
 const INTEGER_OF_BITS = { 8: 'i8', 16: 'i16', 32: 'i32' } as const;
 type Bits = keyof typeof INTEGER_OF_BITS;
+
+/** Few, long rows are moved as sub-group blocks on every tier: into shared local memory, and out again. */
+function subgroupBlocks(bits: Bits): Case {
+  const [dtype, shape, most] = [INTEGER_OF_BITS[bits], [2, 2048 / bits] as const, 2 ** (bits - 1) - 1];
+  const [a, out] = [scattered(dtype, shape, -most, most), blank(dtype, shape)];
+  const buffer = `memref<${shape.join('x')}x${dtype}, 3>`;
+  const body = [
+    `%shared = memref.alloc() : ${buffer}`,
+    load('%v', tile('%from', '%a', a, shape)),
+    store('%v', tile('%in', '%shared', a, shape, { buffer })),
+    load('%w', tile('%back', '%shared', a, shape, { buffer })),
+    store('%w', tile('%to', '%out', out, shape)),
+  ];
+  return { matrices: { a, out }, body, expected: a.element };
+}
 
 /** The largest block, 32 rows of 64 bytes, hangs over two edges of a matrix that suits block IO. */
 function overhang(bits: Bits): { suited: Matrix; odd: Matrix; block: Pair; corner: Pair } {
@@ -182,15 +225,20 @@ function blockPrefetch(): Case {
 export const CASES: Readonly<Record<string, () => Case>> = {
   basic,
   'cross-lane': crossLane,
+  shuffle,
   slm: () => exchange(['gpu.barrier']),
   'split-barrier': () => exchange(SPLIT_BARRIER),
   atomics: () => atomics('i32'),
   'float-atomics': () => atomics('f32'),
-  'dpas-f16': () => dpas('f16', -99, 99),
-  'dpas-bf16': () => dpas('bf16', -99, 99),
-  'dpas-tf32': () => dpas('tf32', -99, 99),
-  'dpas-i8': () => dpas('i8', -128, 127),
-  'dpas-u8': () => dpas('u8', 0, 255),
+  'subgroup-block-8': () => subgroupBlocks(8),
+  'subgroup-block-16': () => subgroupBlocks(16),
+  'subgroup-block-32': () => subgroupBlocks(32),
+  'dpas-f16': () => dpas('f16', [-99, 99]),
+  'dpas-bf16': () => dpas('bf16', [-99, 99]),
+  'dpas-tf32': () => dpas('tf32', [-99, 99], 11),
+  'dpas-i8': () => dpas('i8', [-128, 127]),
+  'dpas-u8': () => dpas('u8', [0, 255]),
+  'dpas-rounding': () => dpas('bf16', [-99, 99], 8),
   'block-load-8': () => blockLoad(8, {}),
   'block-load-16': () => blockLoad(16, {}),
   'block-load-32': () => blockLoad(32, {}),
