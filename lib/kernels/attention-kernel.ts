@@ -1,11 +1,12 @@
 // Flash attention: a subgroup takes a block of queries through the keys, and holds one block of scores at a time.
 import { kernel, type KernelBuilder } from '../dsl/kernel';
-import type { Index, Scalar, Vector } from '../dsl/values';
+import type { Index, Scalar, Tile, Vector } from '../dsl/values';
 import type { Pair } from '../ir/types';
 import type { Kernel } from '../runtime/kernel';
+import { type Block, blockAt, blockStager, type Head, prefetchBlock } from './attention-blocks';
 import type { AttentionTiling } from './attention-tiling';
 import { convert } from './convert';
-import { absorb, chooseRows, emptyState, joinSubgroups, type State, weightedMeans } from './online-softmax';
+import { absorb, emptyState, joinSubgroups, type State, weightedMeans } from './online-softmax';
 import { type FloatDType, matrices } from './operands';
 import type { Orientation } from './product-loop';
 
@@ -17,7 +18,9 @@ export interface AttentionVariant extends AttentionTiling {
   /** How many pieces of `depth` cover the head size. */
   readonly pieces: number;
   readonly causal: boolean;
-  readonly prefetches: boolean;
+  readonly hasBlockIo: boolean;
+  /** If the subgroups stage blocks in shared local memory: the sub-group size. */
+  readonly stagingLanes: number | undefined;
   readonly q: Orientation;
   readonly k: Orientation;
   readonly v: Orientation;
@@ -25,17 +28,30 @@ export interface AttentionVariant extends AttentionTiling {
 
 type Floats = Vector<'f32', Pair>;
 
-/** True in row i up to column `i + reach`. */
+/** True in row i before column `i + reach`. */
 function lowerTriangle(x: KernelBuilder, shape: Pair, reach: Scalar<'index'>): Vector<'i1', Pair> {
   const count = (line: Pair): Vector<'i32', Pair> => x.shapeCast(x.indexCast(x.step(line[0] * line[1]), 'i32'), line);
   const columns = x.subi(count([1, shape[1]]), x.splat(x.indexCast(reach, 'i32'), [1, shape[1]]));
-  return x.cmpi('sle', x.broadcast(columns, shape), x.broadcast(count([shape[0], 1]), shape));
+  return x.cmpi('slt', x.broadcast(columns, shape), x.broadcast(count([shape[0], 1]), shape));
+}
+
+function areValuesFinite(x: KernelBuilder, head: Head, from: Index, to: Index, piece: Pair): Scalar<'i1'> {
+  const [keys, depth] = piece;
+  // Only an infinity or a NaN times 0 is not 0.
+  const zeros = x.constant(0, head.v.dtype, [1, keys]);
+  const [probe] = x.for(from, to, keys, [x.constant(0, 'f32', [1, depth])], (key, initial) =>
+    x.for(0, x.dim(head.v, 3), depth, initial, (start, [sofar]) => [
+      x.tileMma(zeros, blockAt(x, head, key, piece).values(start), sofar),
+    ]),
+  );
+  return x.isfinite(x.vectorReduction('add', x.shapeCast(probe, [depth])));
 }
 
 /** The grid counts blocks of queries, heads and batches. `scale` includes log₂ e, since `exp2` is the cheaper op. */
 export function buildAttention(variant: AttentionVariant): Kernel {
   const { dtype, weightType, queries, keys, depth, subgroups, subgroupsAlongKeys: parts, causal } = variant;
-  const starts = Array.from({ length: variant.pieces }, (_, piece) => piece * depth);
+  const { pieces, hasBlockIo, stagingLanes: lanes } = variant;
+  const width = pieces * depth;
   const parameters = {
     q: matrices(dtype, 2, variant.q),
     k: matrices(dtype, 2, variant.k),
@@ -45,73 +61,86 @@ export function buildAttention(variant: AttentionVariant): Kernel {
   } as const;
 
   return kernel('attention', parameters, (x, { q, k, v, out, scale }) => {
-    const [batch, head] = [x.blockId('z'), x.blockId('y')];
     // A workgroup's subgroups take either different queries, or the same queries and turns at the blocks of keys.
     const row = x.muli(parts > 1 ? x.blockId('x') : x.globalId('x'), queries);
     const part = parts > 1 ? x.subgroupId() : 0;
-    const keyHead = x.divui(head, x.divui(x.dim(q, 1), x.dim(k, 1)));
+    const [batch, queryHead] = [x.blockId('z'), x.blockId('y')];
+    const head: Head = { k, v, position: [batch, x.divui(queryHead, x.divui(x.dim(q, 1), x.dim(k, 1)))] };
     const [queryCount, keyCount] = [x.dim(q, 2), x.dim(k, 2)];
-    const rowsOf = (source: typeof k, key: Index, count: number, start: number): Vector<FloatDType, Pair> =>
-      x.loadTile(x.initTile(source, [batch, keyHead, key, start], [count, depth]));
+    const ownRows = (source: typeof q, start: Index): Tile<FloatDType, Pair> =>
+      x.initTile(source, [batch, queryHead, row, start], [queries, depth]);
 
-    function scoresOf(key: Index, count: number): Floats {
-      let products: Floats = x.constant(0, 'f32', [queries, count]);
-      for (const start of starts) {
-        const query = x.loadTile(x.initTile(q, [batch, head, row, start], [queries, depth]));
-        products = x.tileMma(query, x.transpose(rowsOf(k, key, count, start)), products);
-      }
-      return x.mulf(products, x.splat(scale, products.shape));
-    }
-
-    const attend = (state: State, key: Index, scores: Floats): State =>
-      absorb(x, state, scores, (piece) => rowsOf(v, key, scores.shape[1], piece * depth), weightType);
-
-    /** Each of the subgroups that will read a block asks for its share. */
-    function prefetch(key: Index): void {
-      const share = Math.ceil(keys / subgroups);
-      const corner = [batch, keyHead, x.addi(key, x.muli(subgroups > 1 ? x.subgroupId() : 0, share)), 0];
-      for (const source of [k, v]) x.prefetchTile(x.initTile(source, corner, [share, starts.length * depth]));
-    }
-
-    function areValuesFinite(from: Index, to: Index): Scalar<'i1'> {
-      // Only an infinity or a NaN times 0 is not 0.
-      const zeros = x.constant(0, dtype, [1, keys]);
-      const [probe] = x.for(from, to, keys, [x.constant(0, 'f32', [1, depth])], (key, [initial]) => [
-        starts.reduce((sofar, start) => x.tileMma(zeros, rowsOf(v, key, keys, start), sofar), initial),
-      ]);
-      return x.isfinite(x.vectorReduction('add', x.shapeCast(probe, [depth])));
-    }
-
-    // The block's first query sees the keys up to `last`. Under a causal mask, each next query sees one more.
-    const last = causal ? x.addi(row, x.subi(keyCount, queryCount)) : x.subi(keyCount, 1);
-    const end = x.select(x.cmpi('slt', row, queryCount), x.minsi(x.addi(last, queries), keyCount), 0);
-    const firstMasked = x.muli(x.divui(x.maxsi(x.addi(last, 1), 0), keys), keys);
-    const seen = (key: Index, count: number): Vector<'i1', Pair> =>
-      causal
-        ? lowerTriangle(x, [queries, count], x.subi(last, key))
-        : x.createMask([queries, x.subi(keyCount, key)], [queries, count]);
+    // A query sees the keys before `endFor` it. This subgroup's queries all see the blocks before `firstMasked`.
+    const endFor = (query: Index): Index =>
+      causal ? x.minsi(x.addi(x.addi(query, 1), x.subi(keyCount, queryCount)), keyCount) : keyCount;
+    const end = x.select(x.cmpi('slt', row, queryCount), endFor(x.addi(row, queries - 1)), 0);
+    const firstMasked = x.muli(x.divui(x.maxsi(endFor(row), 0), keys), keys);
+    const seen = (key: Index, count: number): Vector<'i1', Pair> => {
+      const ahead = x.subi(endFor(row), key);
+      return causal ? lowerTriangle(x, [queries, count], ahead) : x.createMask([queries, ahead], [queries, count]);
+    };
     // A hidden key has weight 0, which would not hide an infinity or a NaN among its values.
-    const blocksEnd = causal ? x.select(areValuesFinite(firstMasked, end), end, x.minsi(firstMasked, end)) : end;
+    const isSafe = !causal || areValuesFinite(x, head, firstMasked, end, [keys, depth]);
+    const blocksEnd = x.select(isSafe, end, x.minsi(firstMasked, end));
 
-    const empty = emptyState(x, [queries, depth], starts.length);
-    let state: State = x.for(x.muli(part, keys), blocksEnd, parts * keys, empty, (key, sofar) => {
-      if (variant.prefetches) prefetch(x.addi(key, parts * keys));
-      const all = scoresOf(key, keys);
+    // Block IO reads the queries again so cheaply that their registers are better spent on more of them.
+    const starts = Array.from({ length: pieces }, (_, piece) => piece * depth);
+    const held = hasBlockIo ? [] : starts.map((start) => x.loadTile(ownRows(q, start)));
+
+    function attendToBlock(sofar: State, key: Index, block: Block): State {
+      let products: Floats = x.constant(0, 'f32', [queries, keys]);
+      for (const [piece, start] of starts.entries()) {
+        const [left, right] = [held[piece] ?? x.loadTile(ownRows(q, start)), block.keys(start)];
+        products = x.tileMma(convert(x, left, right.dtype), right, products);
+      }
+      const all = x.mulf(products, x.splat(scale, products.shape));
       const masked = (): [Floats] => [x.select(seen(key, keys), all, -Infinity)];
       const [scores] = x.if(x.cmpi('slt', key, firstMasked), () => [all], masked);
-      return attend(sofar, key, scores);
-    });
-    if (causal) {
-      // If there is such a value, the rest of the keys go one at a time, and only to the queries that see them.
-      state = x.for(x.addi(blocksEnd, part), end, parts, state, (key, sofar) =>
-        chooseRows(x, seen(key, 1), attend(sofar, key, scoresOf(key, 1)), sofar),
+      return absorb(x, sofar, scores, (sums, weights, piece) =>
+        x.tileMma(convert(x, weights, weightType), convert(x, block.values(piece * depth), weightType), sums),
       );
     }
+
+    /** Slow, but a query that does not see the key never meets its value. */
+    function attendToOne(sofar: State, key: Index): State {
+      const [one, sees] = [blockAt(x, head, key, [1, depth]), seen(key, 1)];
+      const stretch = (line: Vector<FloatDType, Pair>): Floats =>
+        x.broadcast(convert(x, line, 'f32'), [queries, depth]);
+      const [terms] = x.for(0, x.dim(q, 3), depth, [x.constant(0, 'f32', [queries, depth])], (start, [partial]) => [
+        x.fma(convert(x, x.loadTile(ownRows(q, start)), 'f32'), stretch(x.transpose(one.keys(start))), partial),
+      ]);
+      const scores = x.mulf(x.reduction('add', terms, [1]), x.splat(scale, sees.shape));
+      return absorb(x, sofar, x.select(sees, scores, -Infinity), (sums, weights, piece) => {
+        const values = x.select(x.broadcast(sees, sums.shape), stretch(one.values(piece * depth)), 0);
+        return x.fma(stretch(weights), values, sums);
+      });
+    }
+
+    let state = emptyState(x, [queries, depth], pieces);
+    if (lanes === undefined) {
+      state = x.for(x.muli(part, keys), blocksEnd, parts * keys, state, (key, sofar) => {
+        if (hasBlockIo) prefetchBlock(x, head, x.addi(key, parts * keys), [keys, width], subgroups);
+        return attendToBlock(sofar, key, blockAt(x, head, key, [keys, depth]));
+      });
+    } else {
+      // Every subgroup helps to stage each block that any of them needs.
+      const stage = blockStager(x, head, variant, { dtype: weightType, width, lanes });
+      const lastRow = x.subi(x.muli(x.addi(x.blockId('x'), 1), subgroups * queries), 1);
+      state = x.for(0, endFor(lastRow), keys, state, (key, sofar) => {
+        const block = stage(key);
+        return x.if(
+          x.cmpi('slt', key, blocksEnd),
+          () => attendToBlock(sofar, key, block),
+          () => sofar,
+        );
+      });
+    }
+    if (causal) state = x.for(x.addi(blocksEnd, part), end, parts, state, (key, sofar) => attendToOne(sofar, key));
     if (parts > 1) state = joinSubgroups(x, parts, state);
 
     x.if(x.cmpi('eq', part, 0), () => {
       for (const [piece, means] of weightedMeans(x, state).entries()) {
-        x.storeTile(convert(x, means, dtype), x.initTile(out, [batch, head, row, piece * depth], [queries, depth]));
+        x.storeTile(convert(x, means, dtype), ownRows(out, piece * depth));
       }
     });
   });

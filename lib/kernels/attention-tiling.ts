@@ -2,6 +2,7 @@
 import { byteSize } from '../ir/elements';
 import { XeTileError } from '../ir/error';
 import { threadCount } from '../runtime/threads';
+import { hasDpasFor } from '../target/fragments';
 import type { Target } from '../target/targets';
 import { coarsely, type ConfigKeys, partsFor, powerOfTwoFor, roundUp } from './config';
 import type { FloatDType } from './operands';
@@ -62,15 +63,28 @@ const MOST_SUBGROUPS = 16;
 const FEW_SUBGROUPS = 512;
 const LEAST_KEYS_OF_A_PART = 128;
 
-/** The sums take up to a quarter of a subgroup's registers. */
-function gpuTiling({ queries, keys, headSize, heads, dtype }: AttentionProblem, target: Target): AttentionTiling {
-  const { subgroupSize } = target;
-  const usesDpas = target.hasDpas && dtype !== 'f32';
-  const depth = usesDpas && target.hasBlockIo ? 32 : usesDpas ? 16 : subgroupSize;
-  const registerBytes = target.registerBytes * (target.hasLargeRegisterFile ? 256 : 128);
-  const fitting = registerBytes / 4 / byteSize('f32') / powerOfTwoFor(headSize, depth, Infinity);
-  const height = powerOfTwoFor(queries, 1, Math.min(fitting, MOST_GPU_QUERIES, subgroupSize));
+/** The largest blocks that Intel's compiler keeps in registers. */
+function gpuBlocks(
+  { queries, headSize, dtype }: AttentionProblem,
+  target: Target,
+): Pick<AttentionTiling, 'queries' | 'keys' | 'depth'> {
+  const { subgroupSize, hasBlockIo } = target;
+  const usesDpas = hasDpasFor(target, dtype);
+  const depth = usesDpas ? (hasBlockIo ? 32 : 16) : subgroupSize;
+  const floats = (target.registerBytes * (target.hasLargeRegisterFile ? 256 : 128)) / byteSize('f32');
+  const width = powerOfTwoFor(headSize, depth, Infinity);
+  // The sums take half of the registers where the operands pass straight from block loads to DPAS, and else a quarter.
+  const mostSums = floats / (usesDpas && hasBlockIo ? 2 : 4);
+  const height = powerOfTwoFor(queries, 1, Math.min(mostSums / width, MOST_GPU_QUERIES, subgroupSize));
+  // More keys share the cost of the reductions, if there is room for them.
+  const hasRoom = usesDpas && (hasBlockIo ? width <= 64 : width <= 128);
+  return { queries: height, keys: hasRoom ? 2 * depth : depth, depth };
+}
 
+function gpuTiling(problem: AttentionProblem, target: Target): AttentionTiling {
+  const { queries, keys, headSize, heads } = problem;
+  const blocks = gpuBlocks(problem, target);
+  const { queries: height, depth } = blocks;
   // A few queries, as of one token, would leave most of the GPU idle.
   const areFew = heads * Math.ceil(queries / height) <= FEW_SUBGROUPS && queries <= MOST_GPU_QUERIES;
   const stateBytes = height * (roundUp(headSize, depth) + 2) * byteSize('f32');
@@ -78,7 +92,7 @@ function gpuTiling({ queries, keys, headSize, heads, dtype }: AttentionProblem, 
     ? partsFor(Math.min(keys / LEAST_KEYS_OF_A_PART, target.slmBytes / stateBytes), MOST_SUBGROUPS)
     : 1;
   const subgroups = parts > 1 ? 1 : powerOfTwoFor(queries / height, 1, MOST_SUBGROUPS);
-  return { queries: height, keys: depth, depth, subgroups, subgroupsAlongKeys: parts };
+  return { ...blocks, subgroups, subgroupsAlongKeys: parts };
 }
 
 export function attentionTiling(

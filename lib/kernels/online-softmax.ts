@@ -1,10 +1,7 @@
 // `softmax(scores) · values` for scores that come one block at a time. Scores are exponents of 2.
 import type { KernelBuilder } from '../dsl/kernel';
 import type { Vector } from '../dsl/values';
-import { at } from '../ir/error';
 import type { Pair } from '../ir/types';
-import { convert } from './convert';
-import type { FloatDType } from './operands';
 import { combineSubgroups } from './partial-results';
 
 type Floats = Vector<'f32', Pair>;
@@ -24,33 +21,22 @@ export const emptyState = (x: KernelBuilder, piece: Pair, pieces: number): State
 const timesColumn = (x: KernelBuilder, values: Floats, column: Floats): Floats =>
   x.mulf(values, x.broadcast(column, values.shape));
 
-/** Takes in a block of scores. Each piece of their values is loaded only when it is needed, which saves registers. */
+/** Takes in a block of scores. `addWeighted` adds one piece of their values, times the weights, to `sofar`. */
 export function absorb(
   x: KernelBuilder,
   [greatest, total, ...sums]: State,
   scores: Floats,
-  loadValues: (piece: number) => Vector<FloatDType, Pair>,
-  weightType: FloatDType,
+  addWeighted: (sofar: Floats, weights: Floats, piece: number) => Floats,
 ): State {
   // What is summed so far was weighed against the old greatest score, and fades as that rises.
   const raised = x.maxnumf(greatest, x.reduction('maxnumf', scores, [1]));
   const fading = x.exp2(x.subf(greatest, raised));
   const weights = x.exp2(x.subf(scores, x.broadcast(raised, scores.shape)));
-  const factors = convert(x, weights, weightType);
   return [
     raised,
     x.addf(x.mulf(total, fading), x.reduction('add', weights, [1])),
-    ...sums.map((sofar, piece) =>
-      x.tileMma(factors, convert(x, loadValues(piece), weightType), timesColumn(x, sofar, fading)),
-    ),
+    ...sums.map((sofar, piece) => addWeighted(timesColumn(x, sofar, fading), weights, piece)),
   ];
-}
-
-/** `next` in the rows where a column of conditions holds, and `last` in the others. */
-export function chooseRows(x: KernelBuilder, conditions: Vector<'i1', Pair>, next: State, last: State): State {
-  const choose = (values: Floats, n: number): Floats =>
-    x.select(x.broadcast(conditions, values.shape), values, at(last, n));
-  return next.map(choose) as readonly Floats[] as State;
 }
 
 /** The state of all the scores, from those of the subgroups that each took some. */
