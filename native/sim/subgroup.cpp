@@ -206,13 +206,19 @@ Lanes Subgroup::readDefined(const Value& value, const char* role, uint32_t compo
 }
 
 uint64_t Subgroup::readUniform(const Value& value, const char* role, uint32_t component) const {
-  const Lanes lanes = readDefined(value, role, component);
   const uint32_t first = firstLane(active_);
-  // The usual case, in a loop that vectorises.
-  uint64_t differences = 0;
-  for (const uint64_t bits : lanes) differences |= bits ^ lanes[first];
-  if (differences == 0) return lanes[first];
+  // The usual case, in loops that vectorise.
+  uint64_t bits = 0;
+  uint32_t differences = undefinedIn(value, component);
+  const uint32_t parts = value.type->rowsPerComponent();
+  for (uint32_t part = 0; part < parts; ++part) {
+    const Row& row = rows_[value.rows[component * parts + part]];
+    for (const uint32_t word : row) differences |= word ^ row[first];
+    bits |= uint64_t{row[first]} << 32 * part;
+  }
+  if (differences == 0) return bits;
 
+  const Lanes lanes = readDefined(value, role, component);
   const auto show = [&](uint32_t lane) {
     return value.type->kind == Kind::Pointer ? concat("at offset ", Pointer(lanes[lane]).offset())
                                              : concat(signExtend(lanes[lane], value.type->bits));
