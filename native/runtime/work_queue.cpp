@@ -4,8 +4,6 @@
 #include <limits>
 #include <utility>
 
-#include "support/spin.h"
-
 namespace xetile::runtime {
 namespace {
 
@@ -89,11 +87,10 @@ void WorkQueue::serve() {
   }
 }
 
+/// It does not spin first. On a busy machine, a thread that is woken runs at once, but one that yields waits its turn.
 void WorkQueue::sleep() {
-  const auto isWanted = [&] { return hasJob_ || isStopping_; };
-  spinBriefly(isWanted);
   std::unique_lock lock(mutex_);
-  changed_.wait(lock, isWanted);
+  changed_.wait(lock, [&] { return hasJob_ || isStopping_; });
 }
 
 std::optional<WorkQueue::Job> WorkQueue::take(Cancellation& cancellation) {

@@ -119,8 +119,8 @@ class WorkQueue {
   bool isHeld_ = false;
   JobId runningId_ = 0;
   Cancellation* running_ = nullptr;
-  /// These two may be read without it.
-  std::atomic<bool> hasJob_{false};
+  bool hasJob_ = false;
+  /// This one may be read without it.
   std::atomic<bool> isStopping_{false};
 
   // The queue's thread's.
