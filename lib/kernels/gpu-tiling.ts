@@ -1,7 +1,7 @@
 // How a product is cut into tiles for a GPU.
 import { byteSize } from '../ir/elements';
 import type { Pair } from '../ir/types';
-import { fragmentShape, hasDpasFor } from '../target/fragments';
+import { fragmentShape, hasDpasFor, packsOperands } from '../target/fragments';
 import type { Target } from '../target/targets';
 import { powerOfTwoFor } from './config';
 import type { Problem } from './matmul-tiling';
@@ -38,13 +38,13 @@ function shareOf(problem: Problem, target: Target): Pair {
 
 function stagingOf({ dtype }: Problem, target: Target): Staging {
   const [slice, lanes] = fragmentShape(target, 'b', dtype, 1);
-  const usesDpas = hasDpasFor(target, dtype);
+  const packs = packsOperands(target, dtype);
   return {
-    dtype: usesDpas || byteSize(dtype) === 1 ? dtype : 'f32',
+    dtype: packs ? dtype : 'f32',
     slice,
     units: [
       [1, Math.max(slice, lanes)],
-      [usesDpas ? 4 / byteSize(dtype) : 1, lanes],
+      [packs ? 4 / byteSize(dtype) : 1, lanes],
     ],
   };
 }

@@ -3,6 +3,7 @@ import type { Multipliable } from '../dsl/compute-ops';
 import type { KernelBuilder } from '../dsl/kernel';
 import type { Index, MemRef, Tile, Vector } from '../dsl/values';
 import { byteSize } from '../ir/elements';
+import { at } from '../ir/error';
 import type { Pair, WgMap } from '../ir/types';
 import { evenMap } from './config';
 import { convert } from './convert';
@@ -111,7 +112,10 @@ function directLoop(x: KernelBuilder, tiling: Tiling, factors: Both<Factor>, len
   })[0];
 }
 
-/** The next step's tiles are on their way from global memory while this step's are multiplied. */
+/**
+ * The subgroups load each step's tiles together, into shared local memory. Steps that lie inside both matrices load
+ * from views of a static size, which need no checks, and do so a step ahead, while the step before is multiplied.
+ */
 function stagedLoop(
   x: KernelBuilder,
   tiling: Tiling & { readonly sgLayout: Pair; readonly staging: Staging },
@@ -119,19 +123,27 @@ function stagedLoop(
   length: Index,
   zeros: Sums,
 ): Sums {
-  const { depth, sgLayout, staging } = tiling;
+  const { tile, depth, sgLayout, staging } = tiling;
   const slice = Math.min(staging.slice, depth);
   const [shapes, slices] = [shapesOf(tiling), shapesOf({ ...tiling, depth: slice })];
-  const maps = both((side) =>
-    shareOut(shapes[side], factors[side].orientation, sgLayout[0] * sgLayout[1], staging.units[side]),
-  );
+  const subgroups = sgLayout[0] * sgLayout[1];
+  const maps = both((side) => shareOut(shapes[side], factors[side].orientation, subgroups, staging.units[side]));
   const buffers = both((side) => x.alloc(staging.dtype, shapes[side]));
+  const rowAxis = factors[0].corner.length - 2;
 
-  const load = (tiles: Both<Tile>): Both<Vector> => both((side) => x.loadTile(tiles[side]));
-  const stage = (values: Both<Vector>): void => {
+  const load = (k: Index, isInside: boolean): Both<Vector<Factor['memref']['dtype'], Pair>> =>
+    both((side) => {
+      const { memref, corner } = factors[side];
+      const offsets = corner.map((offset, axis) => (axis === rowAxis + 1 - side ? x.addi(offset, k) : offset));
+      const sizes = [...Array<number>(rowAxis).fill(1), ...shapes[side]];
+      const [source, origin] = isInside ? [x.subview(memref, offsets, sizes), sizes.map(() => 0)] : [memref, offsets];
+      return x.loadTile(x.initTile(source, origin, shapes[side], { wgMap: maps[side] }));
+    });
+  const stage = (values: ReturnType<typeof load>): void => {
+    x.barrier();
     for (const side of [0, 1] as const) {
       const place = x.initTile(buffers[side], [0, 0], shapes[side], { wgMap: maps[side] });
-      x.storeTile(convert(x, values[side] as Vector<Factor['memref']['dtype'], Pair>, staging.dtype), place);
+      x.storeTile(convert(x, values[side], staging.dtype), place);
     }
     x.barrier();
   };
@@ -144,17 +156,24 @@ function stagedLoop(
     return sums;
   };
 
-  const first = both((side) =>
-    x.initTile(factors[side].memref, factors[side].corner, shapes[side], { wgMap: maps[side] }),
-  );
-  stage(load(first));
-  return x.for(0, length, depth, [zeros, ...first], (_, [sums, ...tiles]) => {
-    const next = both((side) => x.updateTileOffset(tiles[side], alongK(side, depth)));
-    const loaded = load(next);
+  const remaining = (side: 0 | 1, axis: number): Index =>
+    x.subi(x.dim(factors[side].memref, rowAxis + axis), at(factors[side].corner, rowAxis + axis));
+  const isWhole = x.andi(x.cmpi('sge', remaining(0, 0), tile[0]), x.cmpi('sge', remaining(1, 1), tile[1]));
+  const steps = x.divui(x.maxsi(x.minsi(length, remaining(0, 1)), 0), depth);
+  const inside = x.muli(x.select(isWhole, steps, 0), depth);
+
+  x.if(x.cmpi('sgt', inside, 0), () => {
+    stage(load(0, true));
+  });
+  const [most] = x.for(0, inside, depth, [zeros], (k, [sums]) => {
+    const next = load(x.minsi(x.addi(k, depth), x.subi(inside, depth)), true);
     const updated = multiplyStaged(sums);
-    x.barrier();
-    stage(loaded);
-    return [updated, ...next];
+    stage(next);
+    return [updated];
+  });
+  return x.for(inside, length, depth, [most], (k, [sums]) => {
+    stage(load(k, false));
+    return [multiplyStaged(sums)];
   })[0];
 }
 

@@ -10,6 +10,8 @@ export type KernelArgument =
        * multiple of 64 bytes, and have lines of at least 64 bytes (a multiple of 4) at a pitch that is a multiple of 16.
        */
       readonly blockLayout: 'none' | 'row-major' | 'column-major';
+      /** If present, each row (or column) of every matrix passed must start on a multiple of so many bytes. */
+      readonly alignment?: { readonly order: 'row-major' | 'column-major'; readonly bytes: number };
     }
   | { readonly parameter: string; readonly kind: 'size' | 'stride'; readonly axis: number }
   | {

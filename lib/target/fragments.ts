@@ -13,11 +13,15 @@ const DPAS_DEPTH_BYTES = 32;
 export const hasDpasFor = (target: Target, element: ElementType): boolean =>
   target.hasDpas && (element === 'tf32' ? target.subgroupSize === 16 : byteSize(element) <= 2);
 
+/** Whether products take their operands as DPAS does. Without it, bytes are still multiplied four at a time. */
+export const packsOperands = (target: Target, element: ElementType): boolean =>
+  hasDpasFor(target, element) || byteSize(element) === 1;
+
 /** The shape of the piece of a matrix that one instruction takes from a subgroup's registers. */
 export function fragmentShape(target: Target, role: Role, element: ElementType, rows: number): Pair {
   const lanes = target.subgroupSize;
-  // Without DPAS, a row of A is spread over the lanes and broadcast from them one element at a time.
-  const depth = hasDpasFor(target, element) ? DPAS_DEPTH_BYTES / byteSize(element) : lanes;
+  // Otherwise a row of A is spread over the lanes and broadcast from them one element at a time.
+  const depth = packsOperands(target, element) ? DPAS_DEPTH_BYTES / byteSize(element) : lanes;
   if (role === 'b') return [depth, lanes];
   return [ROWS_PER_INSTRUCTION.find((height) => rows % height === 0) ?? 1, role === 'a' ? depth : lanes];
 }

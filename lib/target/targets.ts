@@ -45,7 +45,7 @@ const FAMILIES = {
   // Intel's compiler (IGC 2.40) refuses the SPIR-V extension for its DPAS.
   'arl-h': { ...DPAS_TIER, ipVersions: ['12.74'], callsDpasByName: true },
   mtl: { ...GENERIC_TIER, ipVersions: ['12.70', '12.71'] },
-  tgl: { ...GENERIC_TIER, ipVersions: ['12.0'], hasF64: false, hasLargeRegisterFile: false },
+  tgl: { ...GENERIC_TIER, ipVersions: ['12.0'], hasF64: false, maxGroupSize: 512, hasLargeRegisterFile: false },
   generic: {
     ...GENERIC_TIER,
     ipVersions: [],

@@ -20,6 +20,12 @@ Napi::Value describeAbi(Napi::Env env, const Program& program, const spirv::Spec
     const spirv::Assumption& assumption = specialization.assumptions[parameter];
     if (kind == spirv::AbiArgument::Kind::Pointer) {
       entry.Set("blockLayout", kLayouts[static_cast<size_t>(assumption.blockLayout)]);
+      if (assumption.lineAlignment > byteSize(program.typeOf(program.body.arguments[parameter]).element)) {
+        auto lines = Napi::Object::New(env);
+        lines.Set("order", kLayouts[static_cast<size_t>(assumption.order)]);
+        lines.Set("bytes", static_cast<double>(assumption.lineAlignment));
+        entry.Set("alignment", lines);
+      }
     } else if (kind != spirv::AbiArgument::Kind::Scalar) {
       entry.Set("axis", static_cast<double>(axis));
     } else if (assumption.multipleOf != 0) {

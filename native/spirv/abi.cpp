@@ -17,6 +17,7 @@ Order orderOf(const Layout& layout) {
 
 /// Only the alignments that some instruction needs, so that few modules serve all tensors.
 int64_t lineAlignmentOf(const Layout& layout, Order order) {
+  if (order == Order::None) return 1;
   const size_t contiguous = layout.shape.size() - (order == Order::ColumnMajor ? 2 : 1);
   int64_t elements = std::gcd(layout.offset, kPitchAlignment);
   for (size_t axis = 0; axis < layout.shape.size(); ++axis) {
@@ -120,7 +121,7 @@ Assumption assumptionFor(const Type& parameter, const Layout& layout, const Targ
   if (parameter.kind != TypeKind::Memref) return {.isAddress = true};
   if (layout.shape.size() < 2) return {};
   const Order order = orderOf(layout);
-  if (target.hasBlockIo && !blockObstacleOf(layout)) return {.blockLayout = order, .order = order};
+  if (target.hasBlockIo && !blockObstacleOf(layout)) return {order, order, kPitchAlignment};
   return {.order = order, .lineAlignment = lineAlignmentOf(layout, order)};
 }
 

@@ -27,10 +27,9 @@ enum class Order : uint8_t { None, RowMajor, ColumnMajor };
 struct Assumption {
   /// Of a memref: the order in which every one of its matrices meets the rules of 2D block IO.
   Order blockLayout = Order::None;
-  /// Of a memref: its order, and how many bytes each of its lines starts on a multiple of. These only choose a path,
-  /// which the code confirms as it runs.
+  /// Of a memref: its order, and how many bytes the first element and the strides of the other axes are multiples of.
   Order order = Order::RowMajor;
-  int64_t lineAlignment = kPitchAlignment;
+  int64_t lineAlignment = 1;
   /// Of an index: 0 if nothing is assumed, else that it lies from 0 to kMaxSurfaceExtent and is a multiple of this.
   int64_t multipleOf = 0;
   /// Of a scalar: that a tensor stands for it.

@@ -135,10 +135,11 @@ class Emitter {
   /// Whether a load of tf32 that feeds only DPAS can go straight into the form of A.
   bool isInterleavedA(const Op& load) const;
   Id roundForDpas(Id floats, Element element);
-  /// Floats as f32, and 8-bit integers as i32.
+  /// With narrow floats as f32.
   Fragments widened(const Fragments& source);
   void selectTileMma(const Op& op);
   void multiplyWithDpas(const Fragments& a, const Fragments& b, Fragments& sums);
+  void multiplyBytes(const Fragments& a, const Fragments& b, Fragments& sums);
   void multiplyByLanes(const Fragments& a, const Fragments& b, Fragments& sums);
 
   const Program& program_;

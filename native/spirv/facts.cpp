@@ -39,14 +39,6 @@ MemoryFacts transposed(MemoryFacts memory, const Shape& permutation) {
   return memory;
 }
 
-/// What is known of some part of a memref.
-MemoryFacts partOf(MemoryFacts memory) {
-  memory.blockLayout = Order::None;
-  memory.isBaseAligned = false;
-  memory.isBaseReadable = false;
-  return memory;
-}
-
 class Analysis {
  public:
   Analysis(const Program& program, const Specialization& specialization)
@@ -56,7 +48,8 @@ class Analysis {
       const ValueId value = program.body.arguments[parameter];
       Facts& facts = facts_[value];
       const bool isFit = blockLayout != Order::None;
-      facts.memory = {blockLayout, isFit, !isAddress, std::nullopt, order, lineAlignment};
+      facts.memory = {blockLayout, isFit, !isAddress, std::nullopt, order, lineAlignment, lineAlignment};
+      if (program.typeOf(value).shape.size() < 2) facts.memory.likelyAlignment = kPitchAlignment;
       if (!isFit && program.typeOf(value).shape.size() >= 2) facts.memory.unfitParameter = parameter;
       if (multipleOf != 0) facts.range = {0, kMaxSurfaceExtent, Range::exactly(multipleOf).zeroBits};
     }
@@ -100,10 +93,27 @@ class Analysis {
     } else if (op.code == Opcode::MemrefTranspose) {
       facts_[op.result()].memory = transposed(facts_[op.operand(0)].memory, op.attributes[0]);
     } else if (op.code == Opcode::MemrefSubview) {
-      facts_[op.result()].memory = partOf(facts_[op.operand(0)].memory);
+      facts_[op.result()].memory = subviewOf(op);
     } else if (op.results.size() == 1 && program_.typeOf(op.result()) == Type{}) {
       facts_[op.result()].range = rangeOf(op);
     }
+  }
+
+  MemoryFacts subviewOf(const Op& subview) const {
+    MemoryFacts memory = facts_[subview.operand(0)].memory;
+    memory.blockLayout = Order::None;
+    memory.isBaseAligned = memory.isBaseReadable = false;
+
+    const Type& type = program_.typeOf(subview.result());
+    const Shape& offsets = subview.attributes[0];
+    const std::vector<size_t> kept = keptAxes(subview.attributes[1], type.shape);
+    if (kept.size() < 2 || kept.end()[-2] != offsets.size() - 2) return {};
+    const auto along = offsets.end() - (memory.likelyOrder == Order::ColumnMajor ? 2 : 1);
+    const Range offset = *along == kDynamic ? range(subview.operands[1][std::count(offsets.begin(), along, kDynamic)])
+                                            : Range::exactly(*along);
+    // The offset counts elements only if the axis is contiguous, but if it is not, no line is looked for along it.
+    memory.alignment = std::min(memory.alignment, byteSize(type.element) << std::min(offset.zeroBits, 4));
+    return memory;
   }
 
   Range rangeOf(const Op& op) const {

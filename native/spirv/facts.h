@@ -20,6 +20,8 @@ struct MemoryFacts {
   /// Guesses, which code must confirm.
   Order likelyOrder = Order::RowMajor;
   int64_t likelyAlignment = kPitchAlignment;
+  /// How many bytes the lines along the axis of `likelyOrder` are sure to start on a multiple of.
+  int64_t alignment = 1;
 
   bool operator==(const MemoryFacts&) const = default;
 };

@@ -53,7 +53,7 @@ Form FragmentBuilder::formOf(const Type& type) const {
   const bool isBlocked = type.isBlockedVector() || !type.innerBlocks.empty();
   const Extents block = isBlocked ? Extents{blocks.end()[-2], blocks.back()} : type.matrix();
   const int64_t height = std::gcd(block.rows, 8);
-  if (!isBlocked || !hasDpas_) return plain(height);
+  if (!isBlocked || !(hasDpas_ || byteSize(type.element) == 1)) return plain(height);
   if (block == packedRows(type.element).extents) return packedRows(type.element);
   const Form asA = packedColumns(type.element, height);
   return asA.packing == Packing::Columns && block.columns == asA.extents.columns ? asA : plain(height);
@@ -102,7 +102,16 @@ Fragments FragmentBuilder::assemble(Element element, Extents extents, Form form,
           form.packing == Packing::Columns ? LaneColumns{left + part, form.parts} : LaneColumns{left, 1};
       parts.push_back(row < extents.rows ? elements(row, columns) : code_.constant(elementType(element), 0));
     }
-    return code_.bitcast(code_.construct(parts), componentType(element, form));
+    const Id type = componentType(element, form);
+    if (byteSize(element) > 1 || form.parts == 1) return code_.bitcast(code_.construct(parts), type);
+    // Intel's compiler takes several moves for each byte of a vector.
+    Id packed = code_.resize(parts[0], type);
+    for (int64_t part = 1; part < form.parts; ++part) {
+      const Id shifted =
+          code_.binary(spv::Op::ShiftLeftLogical, code_.resize(parts[part], type), code_.constant(type, 8 * part));
+      packed = code_.binary(spv::Op::BitwiseOr, packed, shifted);
+    }
+    return packed;
   };
 
   Fragments result = Fragments::blank(element, extents, form);

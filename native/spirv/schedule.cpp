@@ -1,15 +1,20 @@
 #include "spirv/schedule.h"
 
+#include <algorithm>
 #include <span>
 #include <utility>
 
 namespace xetile::spirv {
 namespace {
 
+spv::Op opcodeOf(const Instruction& instruction, const Words& code) {
+  return static_cast<spv::Op>(code[instruction.start] & 0xffff);
+}
+
 /// With literals among them. One that looks like an id only keeps or moves an instruction that it need not.
 std::span<const uint32_t> operandsOf(const Instruction& instruction, const Words& code) {
   const auto words = std::span(code).subspan(instruction.start, code[instruction.start] >> 16);
-  const auto op = static_cast<spv::Op>(words[0] & 0xffff);
+  const spv::Op op = opcodeOf(instruction, code);
   if (op == spv::Op::CompositeExtract) return words.subspan(3, 1);
   if (op == spv::Op::ExtInst) return words.subspan(5);
   return words.subspan(instruction.result == 0 ? 1 : 3);
@@ -48,13 +53,40 @@ class DepthFirstOrder {
       waiting_[instruction.result] = &instruction;
     }
     for (const Instruction& instruction : run) {
-      if (!isOperand_[instruction.result]) addAfterOperands(instruction);
+      if (isOperand_[instruction.result]) continue;
+      if (isMove(instruction)) {
+        moves_.push_back(&instruction);
+      } else {
+        addAfterOperands(instruction);
+      }
     }
+  }
+
+  /// For an instruction that keeps its place.
+  void addFixed(const Instruction& instruction) {
+    const spv::Op op = opcodeOf(instruction, code_);
+    if (op == spv::Op::Branch || op == spv::Op::BranchConditional) {
+      for (const Instruction* move : std::exchange(moves_, {})) {
+        if (isWaiting(move->result)) addAfterOperands(*move);
+      }
+    }
+    addAfterOperands(instruction);
   }
 
   std::vector<Instruction> ordered;
 
  private:
+  /// Whether it only regroups values that are there already. It then waits for its first use in the block, so that a
+  /// load's result is not touched before it is needed.
+  bool isMove(const Instruction& instruction) {
+    const spv::Op op = opcodeOf(instruction, code_);
+    const bool regroups =
+        op == spv::Op::CompositeExtract || op == spv::Op::CompositeConstruct || op == spv::Op::Bitcast;
+    return regroups && std::ranges::all_of(operandsOf(instruction, code_), [&](uint32_t operand) {
+             return !isWaiting(operand) || (waiting_[operand] < &instruction && isMove(*waiting_[operand]));
+           });
+  }
+
   bool isWaiting(uint32_t id) const { return id < waiting_.size() && waiting_[id] != nullptr; }
 
   /// Without recursion, since a chain may be as long as the kernel.
@@ -75,9 +107,10 @@ class DepthFirstOrder {
   }
 
   const Words& code_;
-  /// By result: the instructions of this run that are yet to be placed.
+  /// By result: the instructions that are yet to be placed.
   std::vector<const Instruction*> waiting_;
   std::vector<bool> isOperand_;
+  std::vector<const Instruction*> moves_;
 };
 
 }  // namespace
@@ -89,7 +122,7 @@ std::vector<Instruction> schedule(const std::vector<Instruction>& instructions, 
   for (size_t n = 0; n < live.size(); ++n) {
     if (live[n].result != 0) continue;
     order.addRun(std::span(live).subspan(runStart, n - runStart));
-    order.ordered.push_back(live[n]);
+    order.addFixed(live[n]);
     runStart = n + 1;
   }
   return std::move(order.ordered);

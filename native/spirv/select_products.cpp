@@ -36,14 +36,11 @@ Id Emitter::roundForDpas(Id floats, Element element) {
 
 Fragments Emitter::widened(const Fragments& source) {
   const Element from = source.element;
-  if (byteSize(from) >= 4 && from != Element::Tf32) return source;
-  const bool isFloat = infoOf(from).isFloat;
-  const Form form = fragments_.plain(std::gcd(source.extents.rows, 8));
-  return fragments_.assemble(
-      isFloat ? Element::F32 : Element::I32, source.extents, form, [&](int64_t row, LaneColumns columns) {
-        const Id element = fragments_.elementAt(source, row, columns);
-        return isFloat ? arithmetic_.widen(element, from) : arithmetic_.extend(element, from, from != Element::U8);
-      });
+  if (from == Element::F32 || from == Element::F64 || !infoOf(from).isFloat) return source;
+  return fragments_.assemble(Element::F32, source.extents, fragments_.plain(std::gcd(source.extents.rows, 8)),
+                             [&](int64_t row, LaneColumns columns) {
+                               return arithmetic_.widen(fragments_.elementAt(source, row, columns), from);
+                             });
 }
 
 void Emitter::selectTileMma(const Op& op) {
@@ -61,8 +58,12 @@ void Emitter::selectTileMma(const Op& op) {
     const Obstacle noDpas{concat("DPAS on ", target_.name, " does not take ", infoOf(a.element).name),
                           hasDpasFor(target_, Element::Tf32) ? "Use f16, bf16 or tf32" : "Use f16 or bf16"};
     note(op, "register-tiled multiply-adds", target_.hasDpas ? std::optional(noDpas) : std::nullopt);
-    const Fragments left = widened(a);
-    multiplyByLanes(left, widened(b), sums);
+    if (byteSize(a.element) == 1) {
+      multiplyBytes(a, b, sums);
+    } else {
+      const Fragments left = widened(a);
+      multiplyByLanes(left, widened(b), sums);
+    }
   }
   const auto rounded = [&](int64_t row, LaneColumns columns) {
     return arithmetic_.narrow(fragments_.elementAt(sums, row, columns), type.element);
@@ -86,6 +87,24 @@ void Emitter::multiplyWithDpas(const Fragments& a, const Fragments& b, Fragments
   }
 }
 
+/// Four products at a time, in the shape that Intel's compiler makes one dp4a instruction of.
+void Emitter::multiplyBytes(const Fragments& a, const Fragments& b, Fragments& sums) {
+  const auto term = [&](const Fragments& source, int64_t row, LaneColumns columns) {
+    return arithmetic_.extend(fragments_.elementAt(source, row, columns), source.element,
+                              source.element != Element::U8);
+  };
+  for (int64_t first = 0; first < b.extents.rows; first += 4) {
+    sums = fragments_.assemble(sums.element, sums.extents, sums.form, [&](int64_t row, LaneColumns columns) {
+      Id sum = fragments_.elementAt(sums, row, columns);
+      for (int64_t k = first; k < std::min(first + 4, b.extents.rows); ++k) {
+        const Id product = code_.times(term(a, row, {k, 0}), term(b, k, columns));
+        sum = code_.perform(spv::Op::IAdd, code_.typeOf(sum), {sum, product});
+      }
+      return sum;
+    });
+  }
+}
+
 /// Each element of A is broadcast from its lane, and multiplied by a row of B.
 void Emitter::multiplyByLanes(const Fragments& a, const Fragments& b, Fragments& sums) {
   const int64_t lanes = lanes_.count();
@@ -100,7 +119,6 @@ void Emitter::multiplyByLanes(const Fragments& a, const Fragments& b, Fragments&
   // These keep their order, in which no instruction waits for the one before it.
   const auto multiplyAdd = [&](Id lhs, Id rhs, Id sum) {
     const Id type = code_.typeOf(sum);
-    if (sums.element != Element::F32) return code_.perform(spv::Op::IAdd, type, {sum, code_.times(lhs, rhs)});
     return code_.perform(spv::Op::ExtInst, type,
                          {code_.module().openClSet(), word(spv::OpenClStd::fma), lhs, rhs, sum});
   };

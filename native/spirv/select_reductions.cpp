@@ -93,7 +93,7 @@ Fragments Emitter::reduceRows(const Fragments& source, Opcode combiner) {
 }
 
 Fragments Emitter::reduce(const Fragments& source, CombiningKind kind, Extents extents) {
-  const Fragments wide = infoOf(source.element).isFloat ? widened(source) : source;
+  const Fragments wide = widened(source);
   const Element element = wide.element;
   const Opcode combiner = combinerOf(kind, element);
   const auto combineRun = [&](int64_t length, const auto& term) {

@@ -1,12 +1,13 @@
 // Finds a kernel's busiest loop in the assembly that Intel's disassembler prints. It is CommonJS so that jest can load it.
 
-const WORK = /\b(dpas|mad|mul)\b/;
-const FLOAT_WORK = /\bdpas\b|\bmad\b.*:f\b/;
+const WORK = /\b(dpas|dp4a|mad|mul)\b/;
+const SURE_WORK = /\b(dpas|dp4a)\b(?!.*null)|\bmad\b.*:f\b/;
 
 /** @type {(line: string) => { label: string, isConditional: boolean } | undefined} */
 function jumpOf(line) {
-  // Of a goto's two labels, the second is where the lanes that take it go on.
-  const label = /\b(?:jmpi|goto|while|if|else|break)\b.*\b(L\d+)\b/.exec(line.replace(/\/\/.*/, ''))?.[1];
+  const [, op, operands = ''] = /\b(jmpi|goto|while|if|else|break)\b([^/]*)/.exec(line) ?? [];
+  // Of two labels, the second is where the lanes that jump go on, but for an `if`, whose second is its end.
+  const label = operands.match(/\bL\d+\b/g)?.at(op === 'if' ? 0 : -1);
   return label === undefined ? undefined : { label, isConditional: /^\([^)]*f\d/.test(line) };
 }
 
@@ -22,7 +23,7 @@ function hotLoop(assembly) {
     lines.flatMap((line, position) => (/^L\d+:/.test(line) ? [[line.split(':')[0], position]] : [])),
   );
   const targets = lines.map((line) => starts.get(jumpOf(line)?.label ?? ''));
-  const work = lines.some((line) => FLOAT_WORK.test(line)) ? FLOAT_WORK : WORK;
+  const work = lines.some((line) => SURE_WORK.test(line)) ? SURE_WORK : WORK;
 
   /** @type {(head: number, end: number) => string[]} */
   function shortestTrip(head, end) {
@@ -46,7 +47,10 @@ function hotLoop(assembly) {
   const trips = targets.flatMap((head, end) => (head !== undefined && head < end ? [shortestTrip(head, end)] : []));
   /** @type {(trip: string[]) => number} */
   const workOf = (trip) => trip.filter((line) => work.test(line)).length;
-  return trips.reduce((best, trip) => (workOf(trip) > workOf(best) || best.length === 0 ? trip : best), []);
+  return trips.reduce(
+    (best, trip) => ((workOf(trip) - workOf(best) || best.length - trip.length) > 0 || best.length === 0 ? trip : best),
+    [],
+  );
 }
 
 module.exports = { hotLoop };

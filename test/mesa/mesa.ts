@@ -96,7 +96,8 @@ function withoutSubgroupBarriers(spirv: Uint8Array): Uint8Array {
 }
 
 async function launchOn(host: Host, ...[built, { grid, subgroups }, args]: Parameters<Launcher>): Promise<void> {
-  const compiled = built.compile('generic', { subgroups });
+  const tensors = built.func.parameterNames.flatMap((name, n) => (args[n] instanceof Tensor ? [[name, args[n]]] : []));
+  const compiled = built.compile('generic', { subgroups, like: Object.fromEntries(tensors) });
   expect(compiled.subgroupSize).toBe(SUBGROUP_SIZE);
   const quoted = (text: string): string => JSON.stringify(text);
   const [x, y = 1, z = 1] = [grid].flat();

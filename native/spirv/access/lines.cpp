@@ -16,7 +16,7 @@ class LineRoute : public Route {
         step_(alongRows ? surface_.columnStride : surface_.rowStride),
         pitch_(alongRows ? surface_.rowStride : surface_.columnStride),
         alongRows_(alongRows) {
-    // The argument's alignment is only a guess for a view, so `condition` confirms it.
+    // What is not sure of the alignment, `condition` confirms.
     const Range along = alongRows ? access.facts.column : access.facts.row;
     alignment_ = std::min(access.facts.memory.likelyAlignment, elementBytes() << std::min(along.zeroBits, 4));
     if (const std::optional<uint64_t> pitch = code_.valueOf(pitch_))
@@ -28,7 +28,9 @@ class LineRoute : public Route {
     Id holds = code_.both(fits(access_.tile.row, extents_.rows, surface_.rows),
                           fits(access_.tile.column, extents_.columns, surface_.columns));
     holds = code_.both(code_.check(spv::Op::IEqual, step_, code_.i64(1)), holds);
-    if (alignment_ == elementBytes()) return holds;
+    const MemoryFacts& memory = access_.facts.memory;
+    const bool isAsGuessed = memory.likelyOrder == (alongRows_ ? Order::RowMajor : Order::ColumnMajor);
+    if (alignment_ == elementBytes() || (isAsGuessed && alignment_ <= memory.alignment)) return holds;
     const Id starts = code_.binary(spv::Op::BitwiseOr, code_.addressOf(surface_.base),
                                    code_.times(pitch_, code_.i64(elementBytes())));
     const Id excess = code_.binary(spv::Op::BitwiseAnd, starts, code_.i64(alignment_ - 1));
@@ -139,11 +141,13 @@ class ColumnRoute final : public LineRoute {
  public:
   ColumnRoute(Builders builders, const Access& access)
       : LineRoute(builders, access, false),
-        form_(access.form.packing == Packing::Rows && alignment_ >= 4
-                  ? access.form
-                  : build_.fragments.plain(std::gcd(extents_.rows, 8))) {
+        form_(build_.fragments.plain(std::gcd(extents_.rows, 8))),
+        columnParts_(access.form.packing == Packing::Columns ? access.form.parts : 1) {
     // The hardware moves vectors of 4-byte units, which need no more alignment than that.
-    alignment_ = std::min({alignment_, std::max<int64_t>(4, elementBytes()), form_.extents.rows * elementBytes()});
+    const int64_t parts = 4 / elementBytes();
+    const bool packs = parts > 1 && alignment_ >= 4 && extents_.rows % parts == 0;
+    if (packs) form_ = {Packing::Rows, {std::gcd(extents_.rows, 8 * parts), build_.lanes.count()}, parts};
+    alignment_ = form_.parts * elementBytes();
   }
 
   std::string name() const override {
@@ -151,46 +155,57 @@ class ColumnRoute final : public LineRoute {
   }
 
   Fragments load() override {
-    const Element element = access_.type.element;
-    const Id type = build_.fragments.fragmentType(element, form_);
-    std::map<std::pair<int64_t, int64_t>, Id> pieces;
-    const auto piece = [&](int64_t row, LaneColumns columns) {
-      Id& loaded = pieces[{row, columns.first}];
-      if (loaded == 0) loaded = code_.load(type, place(row, columns, type), alignment_);
-      return loaded;
-    };
-    const int64_t height = form_.extents.rows;
-    if (access_.form.packing == Packing::Columns) {
-      return build_.fragments.assemble(element, extents_, access_.form, [&](int64_t row, LaneColumns columns) {
-        return code_.extract(piece(row - row % height, columns), row % height);
-      });
-    }
-    Fragments value = Fragments::blank(element, extents_, form_);
-    for (int64_t column = 0; column < value.across(); ++column) {
-      for (int64_t row = 0; row < value.down(); ++row)
-        value.at(row, column) = piece(row * height, {column * build_.lanes.count(), 1});
-    }
-    return value;
+    const Id type = build_.fragments.fragmentType(access_.type.element, form_);
+    Words pieces(extents_.rows / form_.extents.rows * across());
+    forEachPiece(type, [&](size_t piece, Id pointer) { pieces[piece] = code_.load(type, pointer, alignment_); });
+    return valueOf(pieces);
   }
 
-  void store(const Fragments& given) override {
-    const Fragments value = build_.fragments.convert(given, form_);
-    for (int64_t column = 0; column < value.across(); ++column) {
-      for (int64_t row = 0; row < value.down(); ++row) {
-        const Id piece = value.at(row, column);
-        code_.store(place(row * form_.extents.rows, {column * build_.lanes.count(), 1}, code_.typeOf(piece)), piece,
-                    alignment_);
+  void store(const Fragments& value) override {
+    const Words pieces = piecesOf(value);
+    forEachPiece(code_.typeOf(pieces[0]),
+                 [&](size_t piece, Id pointer) { code_.store(pointer, pieces[piece], alignment_); });
+  }
+
+ private:
+  Words piecesOf(const Fragments& value) {
+    const auto elements = [&](int64_t row, LaneColumns place) {
+      return build_.fragments.elementAt(value, row, columnsAt(place.first / build_.lanes.count()));
+    };
+    return build_.fragments.assemble(value.element, extents_, form_, elements).ids;
+  }
+
+  Fragments valueOf(const Words& pieces) {
+    Fragments held{access_.type.element, extents_, form_, pieces};
+    if (columnParts_ == 1) return held;
+    const int64_t width = access_.form.extents.columns;
+    return build_.fragments.assemble(held.element, extents_, access_.form, [&](int64_t row, LaneColumns columns) {
+      const int64_t place = columns.first / width * columnParts_ + columns.first % width;
+      return build_.fragments.elementAt(held, row, {place * build_.lanes.count(), 1});
+    });
+  }
+
+  int64_t across() const { return extents_.columns / build_.lanes.count(); }
+
+  /// Of the pieces at one place across. Where the value packs columns, a lane takes those that it will pack.
+  LaneColumns columnsAt(int64_t place) const {
+    return {place / columnParts_ * columnParts_ * build_.lanes.count() + place % columnParts_, columnParts_};
+  }
+
+  template <class Visit>
+  void forEachPiece(Id type, const Visit& visit) {
+    for (int64_t place = 0; place < across(); ++place) {
+      const Id top = code_.advance(corner(), code_.times(build_.fragments.columnsOf(columnsAt(place)), pitch_));
+      for (int64_t row = 0; row < extents_.rows; row += form_.extents.rows) {
+        const Id pointer = code_.bitcast(code_.advance(top, code_.i64(row)), pointerTo(type));
+        visit(row / form_.extents.rows * across() + place, access_.cache.apply(code_, pointer));
       }
     }
   }
 
- private:
-  Id place(int64_t row, LaneColumns columns, Id type) {
-    const Id top = code_.advance(corner(), code_.times(build_.fragments.columnsOf(columns), pitch_));
-    return access_.cache.apply(code_, code_.bitcast(code_.advance(top, code_.i64(row)), pointerTo(type)));
-  }
-
+  /// Of the pieces.
   Form form_;
+  int64_t columnParts_;
 };
 
 }  // namespace
