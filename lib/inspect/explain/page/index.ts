@@ -1,7 +1,7 @@
 // One self-contained page for some kernels. It has no script, and may load nothing.
 import { basename } from 'node:path';
 import type { Func } from '../../../ir/nodes';
-import { printKernel } from '../../../mlir';
+import { loadMlir } from '../../../runtime/on-demand';
 import { PASSES } from '../../../passes/pipeline';
 import { getTarget } from '../../../target/targets';
 import type { OpSite } from '../../source-ops';
@@ -80,13 +80,13 @@ function sourceTable({ file, lines }: Excerpt, ops: readonly ExplainedOp[], idOf
 
 function passes({ func, facts }: PageKernel): Markup[] {
   const target = getTarget(facts.target);
-  let [lowered, before] = [func, printKernel(func)];
+  let [lowered, before] = [func, loadMlir().printKernel(func)];
   const step = (title: Markup, body: Markup): Markup => markup`<details><summary>${title}</summary>${body}</details>\n`;
   return [
     step(markup`As written`, listing(before)),
     ...PASSES.map(({ name, stage, run }) => {
       lowered = run(lowered, target);
-      const after = printKernel(lowered);
+      const after = loadMlir().printKernel(lowered);
       const isSame = after === before;
       before = after;
       return step(
@@ -117,7 +117,7 @@ ${pathTable(facts.ops, link)}
 <h2>Who holds what</h2>
 ${tilePictures(facts.tiles, link)}
 <h2>Source</h2>
-${source.length > 0 ? source : markup`<div class="card">${listing(printKernel(func))}</div>`}
+${source.length > 0 ? source : markup`<div class="card">${listing(loadMlir().printKernel(func))}</div>`}
 <h2>Passes</h2>
 ${passes(kernel)}
 </article>`;
