@@ -65,7 +65,7 @@ const LEAST_KEYS_OF_A_PART = 128;
 
 /** The largest blocks that Intel's compiler keeps in registers. */
 function gpuBlocks(
-  { queries, headSize, dtype }: AttentionProblem,
+  { queries, headSize, dtype, causal }: AttentionProblem,
   target: Target,
 ): Pick<AttentionTiling, 'queries' | 'keys' | 'depth'> {
   const { subgroupSize, hasBlockIo } = target;
@@ -73,8 +73,8 @@ function gpuBlocks(
   const depth = usesDpas ? (hasBlockIo ? 32 : 16) : subgroupSize;
   const floats = (target.registerBytes * (target.hasLargeRegisterFile ? 256 : 128)) / byteSize('f32');
   const width = powerOfTwoFor(headSize, depth, Infinity);
-  // The sums take half of the registers where the operands pass straight from block loads to DPAS, and else a quarter.
-  const mostSums = floats / (usesDpas && hasBlockIo ? 2 : 4);
+  // The sums take half of the registers only if all else passes straight from block loads to DPAS.
+  const mostSums = floats / (usesDpas && hasBlockIo && !causal ? 2 : 4);
   const height = powerOfTwoFor(queries, 1, Math.min(mostSums / width, MOST_GPU_QUERIES, subgroupSize));
   // More keys share the cost of the reductions, if there is room for them.
   const hasRoom = usesDpas && (hasBlockIo ? width <= 64 : width <= 128);

@@ -18,6 +18,7 @@ describe.each(DEVICES)('matmul on %s', (device) => {
     { workgroupsAlongK: 2, subgroupsAlongK: 2 },
     { band: 4, tile: [2, 16], sgLayout: [1, 1] },
     { tile: [16, 64], sgLayout: [2, 2], depth: 64 },
+    { tile: [64, 64], sgLayout: [2, 2] },
   ] as const)('with config %j', (config) => {
     test.each([
       { dtype: 'f16', k: 200 },
