@@ -60,6 +60,15 @@ Id dpas(Builders builders, Element element, int64_t rows, Id a, Id b, Id sums) {
                       {code.i32(depthOf(element)), a, b, sums, flagsOf(element)});
 }
 
+Id disguisedAsVarying(Builders builders, Id sums) {
+  CodeBuilder& code = builders.code;
+  const Id first = code.extract(sums, 0);
+  const Id zero = code.binary(spv::Op::UDiv, builders.lanes.id(), code.i32(builders.lanes.count()));
+  const Id same =
+      code.bitcast(code.binary(spv::Op::BitwiseOr, code.bitcast(first, code.intType(32)), zero), code.typeOf(first));
+  return first == sums ? same : code.op(spv::Op::CompositeInsert, code.typeOf(sums), {same, sums, 0});
+}
+
 std::optional<Obstacle> dpasObstacle(const Target& target, Element element, Extents a, Extents b, bool movesOperands) {
   const int64_t depth = depthOf(element);
   if (a.columns % depth != 0 || b.columns % target.subgroupSize != 0) {

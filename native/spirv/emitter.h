@@ -132,6 +132,8 @@ class Emitter {
 
   // select_products.cpp
   bool feedsOnlyDpas(ValueId value) const;
+  /// Whether a compiler could find that it is the same in all lanes, and not a constant.
+  bool mayBeUniform(ValueId vector) const;
   /// Whether a load of tf32 that feeds only DPAS can go straight into the form of A.
   bool isInterleavedA(const Op& load) const;
   Id roundForDpas(Id floats, Element element);
@@ -153,6 +155,8 @@ class Emitter {
   /// The launch's tensors, which are all that an address can lead to.
   std::vector<MemrefValue> tensors_;
   std::optional<bool> splitsBarriers_;
+  /// Of the `scf.for`s so far.
+  std::set<const Block*> loopBodies_;
   CodeBuilder code_;
   Lanes lanes_{code_, target_};
   FragmentBuilder fragments_{code_, lanes_, target_};

@@ -75,6 +75,7 @@ Index Emitter::asIndex(ValueId integer) {
 
 void Emitter::selectFor(const Op& op) {
   const Block& body = op.regions[0];
+  loopBodies_.insert(&body);
   const std::vector<ValueId> carried(body.arguments.begin() + 1, body.arguments.end());
   const Index upper = asIndex(op.operand(1));
   const Index step = asIndex(op.operand(2));

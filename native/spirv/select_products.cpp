@@ -17,6 +17,29 @@ bool Emitter::feedsOnlyDpas(ValueId value) const {
          std::ranges::all_of(uses_.of(value), feeds);
 }
 
+bool Emitter::mayBeUniform(ValueId vector) const {
+  const Op* definer = uses_.definer(vector);
+  if (definer != nullptr && definer->code == Opcode::ArithConstant && definer->isSplat(0)) return false;
+  if (typeOf(vector).matrix().columns == 1) return true;
+  constexpr size_t kMostSourcesSearched = 64;
+  // The sums of an earlier product are not, whether they have been scaled or carried round a loop.
+  std::vector<ValueId> sources{vector};
+  for (size_t n = 0; n < sources.size() && n < kMostSourcesSearched; ++n) {
+    const Op* op = uses_.definer(sources[n]);
+    const Block* home = uses_.home(sources[n]);
+    if (op == nullptr && loopBodies_.contains(home)) {
+      sources.push_back(home->yields[std::ranges::find(home->arguments, sources[n]) - home->arguments.begin() - 1]);
+    } else if (op != nullptr && op->code == Opcode::ScfFor) {
+      sources.push_back(op->regions[0].yields[std::ranges::find(op->results, sources[n]) - op->results.begin()]);
+    } else if (op != nullptr && (op->code == Opcode::ArithMulf || op->code == Opcode::ArithAddf)) {
+      sources.insert(sources.end(), {op->operand(0), op->operand(1)});
+    } else if (op != nullptr && op->code == Opcode::TileMma) {
+      return !hasDpasFor(target_, typeOf(op->operand(0)).element);
+    }
+  }
+  return true;
+}
+
 bool Emitter::isInterleavedA(const Op& load) const {
   const auto isA = [](const Uses::Use& use) { return use.op->code == Opcode::TileMma && use.position == 0; };
   const Type& type = typeOf(load.result());
@@ -52,6 +75,9 @@ void Emitter::selectTileMma(const Op& op) {
 
   if (hasDpasFor(target_, a.element)) {
     const size_t moves = lanes_.moves();
+    if (!op.operands[2].empty() && mayBeUniform(op.operand(2))) {
+      for (Id& fragment : sums.ids) fragment = disguisedAsVarying(builders(), fragment);
+    }
     multiplyWithDpas(a, b, sums);
     note(op, "DPAS", dpasObstacle(target_, a.element, a.extents, b.extents, lanes_.moves() > moves));
   } else {

@@ -1,10 +1,6 @@
 // Puts a program's kernels through spirv-val and Intel's compiler for every target, and runs it on a simulator of each tier.
-import { spawnSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { findCommand } from '../xe-tools/locate.mjs';
+import { build, validate } from './intel-compiler.mjs';
 import { reasonOf, runProgram, xetile } from './library.mjs';
 import { compareReplays, replay } from './replay.mjs';
 
@@ -39,45 +35,11 @@ const TARGETS = /** @type {TargetName[]} */ (Object.keys(DPAS_INPUTS));
 const SIMULATED = ['bmg', 'dg2', 'generic'];
 const SAMPLED_GRID = [2, 2, 1];
 
-/** @type {(tool: import('../xe-tools/locate.mjs').Tool, args: string[], cwd: string) => void} */
-function runTool(tool, args, cwd) {
-  const [program, ...prefix] = findCommand(tool) ?? [];
-  if (program === undefined) throw new Error(`there is no ${tool}. Run: node scripts/xe-tools.mjs setup`);
-  const { status, signal, stdout, stderr } = spawnSync(program, [...prefix, ...args], { cwd, encoding: 'utf8' });
-  if (status !== 0) throw new Error(`${tool} ended with ${signal ?? status}: ${(stderr + stdout).trim()}`);
-}
-
-/** @type {(compiled: CompiledKernel, use: (folder: string) => string) => string} The folder holds kernel.spv. */
-function withFile({ spirv }, use) {
-  const folder = mkdtempSync(join(tmpdir(), 'xetile-'));
-  try {
-    writeFileSync(join(folder, 'kernel.spv'), spirv);
-    return use(folder);
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
-}
-
 /** @type {(compiled: CompiledKernel) => string} */
-const validate = (compiled) =>
-  withFile(compiled, (folder) => {
-    runTool('spirv-val', ['kernel.spv'], folder);
-    return 'valid';
-  });
-
-/** @type {(compiled: CompiledKernel) => string} */
-const build = (compiled) =>
-  withFile(compiled, (folder) => {
-    const device = ['-device', compiled.target];
-    const files = ['-spirv_input', '-file', 'kernel.spv', '-output', 'built', '-output_no_suffix'];
-    runTool('ocloc', ['compile', ...files, ...device, '-options', compiled.buildFlags], folder);
-    runTool('ocloc', ['disasm', '-file', 'built.bin', ...device, '-dump', 'isa'], folder);
-    const read = (/** @type {string} */ name) => readFileSync(join(folder, 'isa', name), 'utf8');
-    const hasDpas = /\bdpas\./.test(read(`.text.${compiled.entryPoint}.asm`));
-    return ['built', hasDpas && 'DPAS', /spill_size|scratch/.test(read('.ze_info')) && 'spills']
-      .filter(Boolean)
-      .join('+');
-  });
+function describeBuild(compiled) {
+  const { assembly, spillBytes } = build(compiled);
+  return ['built', /\bdpas\./.test(assembly) && 'DPAS', spillBytes > 0 && 'spills'].filter(Boolean).join('+');
+}
 
 /** @type {(launch: Launch, target: TargetName) => CompiledKernel} For arguments like those of the launch. */
 function compile({ kernel, subgroups, arguments: args }, target) {
@@ -175,7 +137,7 @@ export function sweep(subject, checks, ledger) {
       const compiled = compile(launch, target);
       if (checks.includes('validate')) notes.add(ledger.once([compiled.spirv], () => validate(compiled)));
       if (checks.includes('build') && target !== 'generic') {
-        const note = ledger.once([compiled.spirv, target, compiled.buildFlags], () => build(compiled));
+        const note = ledger.once([compiled.spirv, target, compiled.buildFlags], () => describeBuild(compiled));
         if (needsDpas(launch, target) && !note.includes('DPAS')) throw new Error(`@${compiled.entryPoint} has no DPAS`);
         notes.add(note);
       }

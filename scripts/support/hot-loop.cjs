@@ -1,7 +1,13 @@
 // Finds a kernel's busiest loop in the assembly that Intel's disassembler prints. It is CommonJS so that jest can load it.
 
-const WORK = /\b(dpas|dp4a|mad|mul)\b/;
-const SURE_WORK = /\b(dpas|dp4a)\b(?!.*null)|\bmad\b.*:f\b/;
+/** The best first. Some targets get a DPAS with no sums before each run of them, which is only a workaround. */
+const MULTIPLIES = { dpas: /\bdpas\.(?!.*null)/, dp4a: /\bdp4a\b/, mad: /\bmad\b.*:f\b/ };
+
+/** @type {(lines: readonly string[], pattern: RegExp) => number} */
+const countOf = (lines, pattern) => lines.filter((line) => pattern.test(line)).length;
+
+/** @type {(lines: readonly string[]) => [string, RegExp]} */
+const multiplyOf = (lines) => Object.entries(MULTIPLIES).find(([, pattern]) => countOf(lines, pattern) > 0) ?? ['mad', MULTIPLIES.mad];
 
 /** @type {(line: string) => { label: string, isConditional: boolean } | undefined} */
 function jumpOf(line) {
@@ -23,7 +29,7 @@ function hotLoop(assembly) {
     lines.flatMap((line, position) => (/^L\d+:/.test(line) ? [[line.split(':')[0], position]] : [])),
   );
   const targets = lines.map((line) => starts.get(jumpOf(line)?.label ?? ''));
-  const work = lines.some((line) => SURE_WORK.test(line)) ? SURE_WORK : WORK;
+  const [, multiply] = multiplyOf(lines);
 
   /** @type {(head: number, end: number) => string[]} */
   function shortestTrip(head, end) {
@@ -45,12 +51,19 @@ function hotLoop(assembly) {
   }
 
   const trips = targets.flatMap((head, end) => (head !== undefined && head < end ? [shortestTrip(head, end)] : []));
-  /** @type {(trip: string[]) => number} */
-  const workOf = (trip) => trip.filter((line) => work.test(line)).length;
-  return trips.reduce(
-    (best, trip) => ((workOf(trip) - workOf(best) || best.length - trip.length) > 0 || best.length === 0 ? trip : best),
-    [],
-  );
+  return trips.sort((one, other) => countOf(other, multiply) - countOf(one, multiply) || one.length - other.length)[0] ?? [];
 }
 
-module.exports = { hotLoop };
+/** @type {(loop: readonly string[]) => { instructions: number, multiply: string, multiplies: number, messages: number, moves: number }} */
+function mixOf(loop) {
+  const [multiply, pattern] = multiplyOf(loop);
+  return {
+    instructions: loop.length,
+    multiply,
+    multiplies: countOf(loop, pattern),
+    messages: countOf(loop, /\bsend\./),
+    moves: countOf(loop, /\bmov\b/),
+  };
+}
+
+module.exports = { hotLoop, mixOf };

@@ -1,4 +1,4 @@
-import { kernel, matmulKernel } from '../../lib';
+import { type Index, kernel, matmulKernel } from '../../lib';
 import { describeWithXeTools } from '../support/xe-tools';
 import { machineCode } from './machine-code';
 
@@ -8,7 +8,7 @@ describeWithXeTools("Intel's compiler", () => {
   describe.each(['pvc', 'bmg'] as const)('for %s', (target) => {
     test.each(['bf16', 'f16', 'i8'] as const)('makes a tight K loop of the %s product', (dtype) => {
       const code = machineCode(matmulKernel({ ...LARGE, dtype, target }).compile(target));
-      expect(code).toMatchObject({ spills: false, blockLoads: 3, prefetches: 2, sends: 5 });
+      expect(code).toMatchObject({ spills: false, blockLoads: 3, prefetches: 2, messages: 5 });
       expect(code.dpas).toBeGreaterThanOrEqual(32);
       expect(code.instructions / code.dpas).toBeLessThanOrEqual(2.25);
       expect(code.assembly).toContain('store_block2d');
@@ -16,8 +16,8 @@ describeWithXeTools("Intel's compiler", () => {
 
     test('makes the f32 product of multiply-adds, with no instruction for the broadcasts', () => {
       const code = machineCode(matmulKernel({ ...LARGE, dtype: 'f32', target }).compile(target));
-      expect(code).toMatchObject({ spills: false, dpas: 0, multiplyAdds: 1024 });
-      expect(code.instructions / code.multiplyAdds).toBeLessThanOrEqual(1.15);
+      expect(code).toMatchObject({ spills: false, dpas: 0, multiplies: 1024 });
+      expect(code.instructions / code.multiplies).toBeLessThanOrEqual(1.15);
     });
   });
 
@@ -28,11 +28,55 @@ describeWithXeTools("Intel's compiler", () => {
     });
   });
 
-  test.each(['transposeA', 'transposeB'] as const)('keeps block loads under %s', (transposition) => {
-    const code = machineCode(
-      matmulKernel({ ...LARGE, dtype: 'bf16', target: 'bmg', [transposition]: true }).compile('bmg'),
-    );
-    expect(code).toMatchObject({ spills: false, dpas: 32, sends: code.blockLoads + code.prefetches });
+  test.each([
+    ['A·B', {}, 2],
+    ['A·Bᵀ', { transposeB: true }, 3],
+    ['Aᵀ·B', { transposeA: true }, 4.5],
+  ] as const)('makes bf16 %s for bmg of block loads, in few instructions for each DPAS', (_, transposition, most) => {
+    const code = machineCode(matmulKernel({ ...LARGE, dtype: 'bf16', target: 'bmg', ...transposition }).compile('bmg'));
+    expect(code).toMatchObject({ spills: false, dpas: 32, messages: code.blockLoads + code.prefetches });
+    expect(code.instructions / code.dpas).toBeLessThanOrEqual(most);
+  });
+
+  test.each([
+    ['dg2', 'f16', 'dpas', 8.5],
+    ['arl-h', 'bf16', 'dpas', 8.5],
+    ['arl-h', 'u8', 'dpas', 9],
+    ['mtl', 'f32', 'mad', 1.25],
+    ['tgl', 'i8', 'dp4a', 1.5],
+  ] as const)('stages the product for %s of %s, and multiplies by %s', (target, dtype, multiply, most) => {
+    const code = machineCode(matmulKernel({ ...LARGE, dtype, target }).compile(target));
+    expect(code).toMatchObject({ spills: false, multiply });
+    expect(code.instructions / code.multiplies).toBeLessThanOrEqual(most);
+    // Only the barriers' fences of shared local memory: one of global memory would wait for the next step's loads.
+    expect(code.loop.filter((line) => /fence/.test(line) && /ugm/.test(line))).toEqual([]);
+  });
+
+  test.each(['bmg', 'dg2', 'arl-h'] as const)('builds products for %s whose sums start the same in all lanes', (target) => {
+    const matrix = { dtype: 'f16', shape: [64, 64] } as const;
+    const built = kernel('uniform', { a: matrix, start: 'f32', c: { ...matrix, dtype: 'f32' } }, (x, { a, start, c }) => {
+      const load = <const Shape extends readonly [number, number]>(k: Index, shape: Shape) => x.loadTile(x.initTile(a, [0, k], shape));
+      const [column] = x.for(0, 64, 32, [x.constant(0, 'f32', [16, 1])], (k, [sums]) => [
+        x.tileMma(load(k, [16, 32]), x.transpose(load(k, [1, 32])), sums),
+      ]);
+      const sums = x.addf(x.broadcast(column, [16, 16]), x.splat(start, [16, 16]));
+      x.storeTile(x.tileMma(load(0, [16, 16]), load(16, [16, 16]), sums), x.initTile(c, [0, 0], [16, 16]));
+    });
+    expect(machineCode(built.compile(target)).assembly).toContain('dpas');
+  });
+
+  test.each([
+    [{ l1Hint: 'uncached', l3Hint: 'cached' }, { l1Hint: 'write_through', l3Hint: 'write_back' }, 'uc.ca', 'wt.wb'],
+    [{ l1Hint: 'streaming', l2Hint: 'uncached' }, { l1Hint: 'write_back', l2Hint: 'uncached' }, 'st.uc', 'wt.uc'],
+    [{ l1Hint: 'read_invalidate' }, { l1Hint: 'streaming' }, 'st.ca', 'st.wb'],
+  ] as const)('turns the hints %j and %j into cache controls', (loadHints, storeHints, load, store) => {
+    const matrix = { dtype: 'f32', shape: ['?', '?'] } as const;
+    const copy = kernel('copy', { from: matrix, to: matrix }, (x, { from, to }) => {
+      x.storeTile(x.loadTile(x.initTile(from, [0, 0], [8, 16]), loadHints), x.initTile(to, [0, 0], [8, 16]), storeHints);
+    });
+    const { assembly } = machineCode(copy.compile('bmg'));
+    expect(assembly).toMatch(new RegExp(`load_block2d\\S*\\.${load}`));
+    expect(assembly).toMatch(new RegExp(`store_block2d\\S*\\.${store}`));
   });
 
   test('uses no block instruction on matrices that break the rules', () => {
@@ -63,10 +107,10 @@ describeWithXeTools("Intel's compiler", () => {
         });
         x.storeTile(sum, x.initTile(c, [0, 0], [32, 32]));
       });
-      const { instructions, dpas, blockLoads, sends } = machineCode(product.compile('bmg'));
-      return { instructions, dpas, blockLoads, sends };
+      const { instructions, dpas, blockLoads, messages } = machineCode(product.compile('bmg'));
+      return { instructions, dpas, blockLoads, messages };
     });
-    expect(byView).toMatchObject({ dpas: 16, blockLoads: 5, sends: 5 });
+    expect(byView).toMatchObject({ dpas: 16, blockLoads: 5, messages: 5 });
     expect(byTranspose).toEqual(byView);
   });
 });

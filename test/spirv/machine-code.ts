@@ -3,23 +3,13 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { CompiledKernel } from '../../lib';
+import { hotLoop, mixOf } from '../../scripts/support/hot-loop.cjs';
 import { xeTool } from '../support/xe-tools';
 
-/** The instructions from the target of the longest backward jump to that jump. */
-function longestLoop(assembly: string): string[] {
-  const lines = assembly.split('\n').filter((line) => line.trim() !== '');
-  const loops = lines.map((line, end) => {
-    const label = /\b(?:jmpi|goto|while)\b.*?\b(L\d+)/.exec(line)?.[1];
-    const start = lines.findIndex((other) => other.startsWith(`${label}:`));
-    return label && start >= 0 ? lines.slice(start, end + 1) : [];
-  });
-  return loops
-    .reduce((longest, loop) => (loop.length > longest.length ? loop : longest))
-    .filter((line) => !/^L\d+:/.test(line));
-}
+type Module = Pick<CompiledKernel, 'spirv' | 'target' | 'buildFlags' | 'entryPoint'>;
 
 /** Throws unless spirv-val accepts the module. `use` gets its file, in a folder that lasts until it returns. */
-export function validate<Result>({ spirv }: CompiledKernel, use?: (module: string, folder: string) => Result) {
+export function validate<Result>({ spirv }: Module, use?: (module: string, folder: string) => Result) {
   const folder = mkdtempSync(join(tmpdir(), 'xetile-'));
   try {
     const module = join(folder, 'kernel.spv');
@@ -32,7 +22,7 @@ export function validate<Result>({ spirv }: CompiledKernel, use?: (module: strin
 }
 
 /** Throws unless the module is valid and the compiler builds it. */
-export function machineCode(compiled: CompiledKernel) {
+export function machineCode(compiled: Module) {
   const { target, buildFlags, entryPoint } = compiled;
   return validate(compiled, (module, folder) => {
     const output = ['-out_dir', folder, '-output', 'built', '-output_no_suffix'];
@@ -40,18 +30,17 @@ export function machineCode(compiled: CompiledKernel) {
     xeTool('ocloc', ['disasm', '-file', join(folder, 'built.bin'), '-device', target, '-dump', join(folder, 'isa')]);
     const assembly = readFileSync(join(folder, 'isa', `.text.${entryPoint}.asm`), 'utf8');
     const spills = /spill_size|scratch/.test(readFileSync(join(folder, 'isa', '.ze_info'), 'utf8'));
-    const loop = longestLoop(assembly);
+    const loop = hotLoop(assembly);
     const inLoop = (pattern: RegExp) => loop.filter((line) => pattern.test(line)).length;
     return {
       assembly,
       spills,
-      instructions: loop.length,
-      dpas: inLoop(/\bdpas\.8x8\b/),
-      multiplyAdds: inLoop(/\bmad\b/),
+      loop,
+      ...mixOf(loop),
+      dpas: inLoop(/\bdpas\.8x8\b(?!.*null)/),
       // A prefetch is a load to no register.
       blockLoads: inLoop(/\)\s+r\d+.*load_block2d/),
       prefetches: inLoop(/\)\s+null.*load_block2d/),
-      sends: inLoop(/\bsend\./),
     };
   })!;
 }
