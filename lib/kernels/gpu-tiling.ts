@@ -49,7 +49,12 @@ function stagingOf({ dtype }: Problem, target: Target): Staging {
   };
 }
 
-export function gpuTiling(problem: Problem, target: Target): Tiling {
+/** Whether a matrix whose lines are `pitch` elements apart, from `offset` on, is out of the reach of 2D block IO. */
+export const isMisaligned = (dtype: Problem['dtype'], pitch: number, offset = 0): boolean =>
+  (pitch * byteSize(dtype)) % 16 !== 0 || (offset * byteSize(dtype)) % 64 !== 0;
+
+export function gpuTiling(problem: Problem, device: Target): Tiling {
+  const target = problem.isMisaligned ? { ...device, hasBlockIo: false } : device;
   const { m, n, dtype } = problem;
   const share = shareOf(problem, target);
   const widest = [

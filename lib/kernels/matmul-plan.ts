@@ -2,6 +2,7 @@
 import { at } from '../ir/error';
 import { elementCount, type Pair, type Shape } from '../ir/types';
 import { Tensor } from '../runtime/tensor';
+import { isMisaligned } from './gpu-tiling';
 import { checkMatmul } from './matmul-arguments';
 import { configOf, type MatmulConfig, matmulSchedule } from './matmul-config';
 import { type Ending, type SideInput, widened } from './matmul-ending';
@@ -83,7 +84,11 @@ export function planMatmul(left: Tensor, right: Tensor, options: object = {}): P
   const batchAxes = c.shape.length - 2;
   const [n, m, batches] = gridOver(c.shape, [1, 1]);
   const isPlain = !bias && !activation && !epilogue;
-  const schedule = matmulSchedule({ m, n, k: at(a.shape, -1), batches, dtype }, device.record, config, isPlain);
+  const misaligned = [a, b].some(({ strides, nativeView }) =>
+    isMisaligned(dtype, Math.max(...strides.slice(-2)), nativeView.offset),
+  );
+  const problem = { m, n, k: at(a.shape, -1), batches, dtype, isMisaligned: misaligned };
+  const schedule = matmulSchedule(problem, device.record, config, isPlain);
   const variant = { ...schedule, dtype, batchAxes, a: orientationOf(a), b: orientationOf(b), ending };
   const { tiling, workgroupsAlongK } = schedule;
   const planned = { config: configOf(schedule), result };

@@ -10,6 +10,8 @@ export interface Problem {
   readonly k: number;
   readonly batches: number;
   readonly dtype: Multipliable | 'tf32';
+  /** Whether A's or B's lines start where 2D block IO cannot load them. */
+  readonly isMisaligned?: boolean;
 }
 
 /** Whole register blocks on every instruction set, and coarse enough that few kernels serve all sizes. */

@@ -10,6 +10,7 @@ import type { Tensor } from '../runtime/tensor';
 import { getTarget, type TargetName } from '../target/targets';
 import type { Activation } from './activations';
 import { checkConfig } from './config';
+import { isMisaligned } from './gpu-tiling';
 import type { EpilogueBuilder } from './epilogue';
 import { checkTf32, MATMUL_DTYPES, type OutType } from './matmul-arguments';
 import { MATMUL_CONFIG_KEYS, type MatmulConfig, matmulSchedule } from './matmul-config';
@@ -116,7 +117,8 @@ export function matmulKernel(options: MatmulKernelOptions): MatmulKernel {
     throw invalidArgument('config.workgroupsAlongK', '1, since more take a second kernel', config.workgroupsAlongK);
   }
 
-  const problem = { m, n, k, batches: 1, dtype };
+  const pitches = [options.transposeA ? m : k, options.transposeB ? k : n];
+  const problem = { m, n, k, batches: 1, dtype, isMisaligned: pitches.some((pitch) => isMisaligned(dtype, pitch)) };
   const schedule = matmulSchedule(problem, target, config, false);
   const layout = { batchAxes: 0, a: orientation('transposeA'), b: orientation('transposeB') };
   const built = productKernel({ ...schedule, dtype, ...layout, ending: { outType: widened(dtype), c: 'rows' } });

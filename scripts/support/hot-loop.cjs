@@ -7,7 +7,8 @@ const MULTIPLIES = { dpas: /\bdpas\.(?!.*null)/, dp4a: /\bdp4a\b/, mad: /\bmad\b
 const countOf = (lines, pattern) => lines.filter((line) => pattern.test(line)).length;
 
 /** @type {(lines: readonly string[]) => [string, RegExp]} */
-const multiplyOf = (lines) => Object.entries(MULTIPLIES).find(([, pattern]) => countOf(lines, pattern) > 0) ?? ['mad', MULTIPLIES.mad];
+const multiplyOf = (lines) =>
+  Object.entries(MULTIPLIES).find(([, pattern]) => countOf(lines, pattern) > 0) ?? ['mad', MULTIPLIES.mad];
 
 /** @type {(line: string) => { label: string, isConditional: boolean } | undefined} */
 function jumpOf(line) {
@@ -51,7 +52,9 @@ function hotLoop(assembly) {
   }
 
   const trips = targets.flatMap((head, end) => (head !== undefined && head < end ? [shortestTrip(head, end)] : []));
-  return trips.sort((one, other) => countOf(other, multiply) - countOf(one, multiply) || one.length - other.length)[0] ?? [];
+  return (
+    trips.sort((one, other) => countOf(other, multiply) - countOf(one, multiply) || one.length - other.length)[0] ?? []
+  );
 }
 
 /** @type {(loop: readonly string[]) => { instructions: number, multiply: string, multiplies: number, messages: number, moves: number }} */

@@ -52,27 +52,39 @@ describeWithXeTools("Intel's compiler", () => {
     expect(code.loop.filter((line) => /fence/.test(line) && /ugm/.test(line))).toEqual([]);
   });
 
-  test.each(['bmg', 'dg2', 'arl-h'] as const)('builds products for %s whose sums start the same in all lanes', (target) => {
-    const matrix = { dtype: 'f16', shape: [64, 64] } as const;
-    const built = kernel('uniform', { a: matrix, start: 'f32', c: { ...matrix, dtype: 'f32' } }, (x, { a, start, c }) => {
-      const load = <const Shape extends readonly [number, number]>(k: Index, shape: Shape) => x.loadTile(x.initTile(a, [0, k], shape));
-      const [column] = x.for(0, 64, 32, [x.constant(0, 'f32', [16, 1])], (k, [sums]) => [
-        x.tileMma(load(k, [16, 32]), x.transpose(load(k, [1, 32])), sums),
-      ]);
-      const sums = x.addf(x.broadcast(column, [16, 16]), x.splat(start, [16, 16]));
-      x.storeTile(x.tileMma(load(0, [16, 16]), load(16, [16, 16]), sums), x.initTile(c, [0, 0], [16, 16]));
-    });
-    expect(machineCode(built.compile(target)).assembly).toContain('dpas');
-  });
+  test.each(['bmg', 'dg2', 'arl-h'] as const)(
+    'builds products for %s whose sums start the same in all lanes',
+    (target) => {
+      const matrix = { dtype: 'f16', shape: [64, 64] } as const;
+      const built = kernel(
+        'uniform',
+        { a: matrix, start: 'f32', c: { ...matrix, dtype: 'f32' } },
+        (x, { a, start, c }) => {
+          const load = <const Shape extends readonly [number, number]>(k: Index, shape: Shape) =>
+            x.loadTile(x.initTile(a, [0, k], shape));
+          const [column] = x.for(0, 64, 32, [x.constant(0, 'f32', [16, 1])], (k, [sums]) => [
+            x.tileMma(load(k, [16, 32]), x.transpose(load(k, [1, 32])), sums),
+          ]);
+          const sums = x.addf(x.broadcast(column, [16, 16]), x.splat(start, [16, 16]));
+          x.storeTile(x.tileMma(load(0, [16, 16]), load(16, [16, 16]), sums), x.initTile(c, [0, 0], [16, 16]));
+        },
+      );
+      expect(machineCode(built.compile(target)).assembly).toContain('dpas');
+    },
+  );
 
   test.each([
     [{ l1Hint: 'uncached', l3Hint: 'cached' }, { l1Hint: 'write_through', l3Hint: 'write_back' }, 'uc.ca', 'wt.wb'],
-    [{ l1Hint: 'streaming', l2Hint: 'uncached' }, { l1Hint: 'write_back', l2Hint: 'uncached' }, 'st.uc', 'wt.uc'],
+    [{ l1Hint: 'cached', l2Hint: 'uncached' }, { l3Hint: 'uncached' }, 'ca.uc', 'uc.uc'],
     [{ l1Hint: 'read_invalidate' }, { l1Hint: 'streaming' }, 'st.ca', 'st.wb'],
   ] as const)('turns the hints %j and %j into cache controls', (loadHints, storeHints, load, store) => {
     const matrix = { dtype: 'f32', shape: ['?', '?'] } as const;
     const copy = kernel('copy', { from: matrix, to: matrix }, (x, { from, to }) => {
-      x.storeTile(x.loadTile(x.initTile(from, [0, 0], [8, 16]), loadHints), x.initTile(to, [0, 0], [8, 16]), storeHints);
+      x.storeTile(
+        x.loadTile(x.initTile(from, [0, 0], [8, 16]), loadHints),
+        x.initTile(to, [0, 0], [8, 16]),
+        storeHints,
+      );
     });
     const { assembly } = machineCode(copy.compile('bmg'));
     expect(assembly).toMatch(new RegExp(`load_block2d\\S*\\.${load}`));

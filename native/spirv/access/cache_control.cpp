@@ -13,11 +13,10 @@ Load nearLoad(Hint hint) {
   return hint == CacheHint::Streaming || hint == CacheHint::ReadInvalidate ? Load::StreamingINTEL : Load::CachedINTEL;
 }
 
-Store nearStore(Hint hint, bool skipsFarCache) {
+Store nearStore(Hint hint) {
   if (hint == CacheHint::Streaming) return Store::StreamingINTEL;
   if (!hint || hint == CacheHint::Uncached) return Store::UncachedINTEL;
-  // The near cache can write back only into the far one.
-  return hint == CacheHint::WriteBack && !skipsFarCache ? Store::WriteBackINTEL : Store::WriteThroughINTEL;
+  return hint == CacheHint::WriteBack ? Store::WriteBackINTEL : Store::WriteThroughINTEL;
 }
 
 }  // namespace
@@ -33,29 +32,28 @@ CacheControl::CacheControl(const Op& op, const Type& tile) {
   Hint far = hint(2) ? hint(2) : hint(1);
   if (op.code == Opcode::PrefetchTile && !op.attributes[3].empty() && !near && !far) {
     using enum CacheHint;
-    constexpr CacheHint kByLocality[][2] = {
-        {Streaming, Uncached}, {Uncached, Cached}, {Streaming, Cached}, {Cached, Cached}};
-    near = kByLocality[op.choice<size_t>(3)][0];
-    far = kByLocality[op.choice<size_t>(3)][1];
+    constexpr CacheHint kByLocality[] = {Streaming, Uncached, Cached, Cached};
+    near = kByLocality[op.choice<size_t>(3)];
   }
   if (!near && !far) return;
 
-  const bool skipsFarCache = far == CacheHint::Uncached;
-  if (op.code == Opcode::StoreTile || op.code == Opcode::Store) {
-    decoration_ = spv::Decoration::CacheControlStoreINTEL;
-    controls_[0] = word(nearStore(near, skipsFarCache));
-    controls_[1] = word(skipsFarCache ? Store::UncachedINTEL : Store::WriteBackINTEL);
-  } else if (op.code != Opcode::PrefetchTile || near != CacheHint::Uncached || !skipsFarCache) {
-    decoration_ = spv::Decoration::CacheControlLoadINTEL;
-    controls_[0] = word(nearLoad(near));
-    controls_[1] = word(skipsFarCache ? Load::UncachedINTEL : Load::CachedINTEL);
+  // spirv-val allows a pointer one control, though the extension has one for each level. So the far cache's is given
+  // only where the near one's is what the compiler assumes.
+  const bool stores = op.code == Opcode::StoreTile || op.code == Opcode::Store;
+  const bool isNearAssumed = stores ? nearStore(near) == Store::UncachedINTEL : nearLoad(near) == Load::CachedINTEL;
+  decoration_ = stores ? spv::Decoration::CacheControlStoreINTEL : spv::Decoration::CacheControlLoadINTEL;
+  if (isNearAssumed && far == CacheHint::Uncached) {
+    level_ = 1;
+    control_ = stores ? word(Store::UncachedINTEL) : word(Load::UncachedINTEL);
+  } else {
+    control_ = stores ? word(nearStore(near)) : word(nearLoad(near));
   }
 }
 
 Id CacheControl::apply(CodeBuilder& code, Id pointer) const {
   if (!decoration_) return pointer;
   const Id copy = code.perform(spv::Op::PtrAccessChain, code.typeOf(pointer), {pointer, code.i64(0)});
-  for (uint32_t level = 0; level < 2; ++level) code.module().controlCache(copy, *decoration_, level, controls_[level]);
+  code.module().controlCache(copy, *decoration_, level_, control_);
   return copy;
 }
 

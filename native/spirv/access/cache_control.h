@@ -7,19 +7,19 @@
 
 namespace xetile::spirv {
 
-/// An op's cache hints, as a pair of controls that the hardware has.
+/// An op's cache hints, as a control that the hardware has.
 class CacheControl {
  public:
   CacheControl() = default;
   CacheControl(const Op& op, const Type& tile);
 
-  /// A copy of the pointer that carries the controls, or the pointer itself if there are none.
+  /// A copy of the pointer that carries the control, or the pointer itself if there is none.
   Id apply(CodeBuilder& code, Id pointer) const;
 
  private:
   std::optional<spv::Decoration> decoration_;
-  /// From the nearest cache outwards.
-  uint32_t controls_[2]{};
+  uint32_t level_ = 0;
+  uint32_t control_ = 0;
 };
 
 }  // namespace xetile::spirv
