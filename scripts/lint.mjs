@@ -1,4 +1,5 @@
 // Checks the style and the types of all code, and goes on after a failure. `--format` rewrites the layout instead.
+// `--deep` lets Clang's analyzer follow calls further, which takes three times as long.
 import { spawn } from 'node:child_process';
 import { existsSync, readdirSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
@@ -14,7 +15,7 @@ const CLANG_TIDY = 'clang-tidy-22';
 const SCRIPTS = '**/*.{ts,mts,cts,js,mjs,cjs}';
 
 const { values: options } = parseArgs({
-  options: { format: { type: 'boolean' }, 'build-folder': { type: 'string' } },
+  options: { format: { type: 'boolean' }, deep: { type: 'boolean' }, 'build-folder': { type: 'string' } },
 });
 const buildFolder = resolve(root, options['build-folder'] ?? 'build');
 
@@ -37,9 +38,11 @@ function tidyJobs() {
     console.error(`clang-tidy needs ${database}. Run: node scripts/build.mjs --tests`);
     process.exit(1);
   }
+  const mode = ['-Xclang', '-analyzer-config', '-Xclang', `mode=${options.deep ? 'deep' : 'shallow'}`];
+  const flags = ['--quiet', '-p', buildFolder, ...mode.map((flag) => `--extra-arg=${flag}`)];
   return cppFiles
     .filter((file) => file.endsWith('.cpp'))
-    .map((file) => ({ ...systemJob(CLANG_TIDY, '--quiet', '-p', buildFolder, file), name: `${CLANG_TIDY} ${file}` }));
+    .map((file) => ({ ...systemJob(CLANG_TIDY, ...flags, file), name: `${CLANG_TIDY} ${file}` }));
 }
 
 /**

@@ -16,6 +16,17 @@ Range remainder(Range lhs, Range rhs) {
   return {0, std::min(lhs.greatest, rhs.greatest - 1), std::min(lhs.zeroBits, rhs.zeroBits)};
 }
 
+Range powerOfTwo(Range exponent) {
+  return exponent.isExact() && exponent.least >= 0 && exponent.least < 63 ? Range::exactly(int64_t{1} << exponent.least)
+                                                                          : Range{};
+}
+
+Range masked(Range lhs, Range rhs) {
+  const int zeroBits = std::max(lhs.zeroBits, rhs.zeroBits);
+  if (lhs.least < 0 && rhs.least < 0) return {.zeroBits = zeroBits};
+  return {0, std::min(lhs.least < 0 ? INT64_MAX : lhs.greatest, rhs.least < 0 ? INT64_MAX : rhs.greatest), zeroBits};
+}
+
 Range counterInBody(Range lower, Range upper, Range step) {
   const int zeroBits = std::min(lower.zeroBits, step.zeroBits);
   if (upper.greatest <= lower.least) return {lower.least, lower.least, zeroBits};
@@ -81,7 +92,9 @@ class Analysis {
     if (op.results.empty() || program_.typeOf(op.result()).isScattered) return;
     if (op.code == Opcode::InitTile) {
       const std::vector<ValueId>& offsets = op.operands[1];
-      const MemoryFacts& source = facts_[op.operand(0)].memory;
+      MemoryFacts source = facts_[op.operand(0)].memory;
+      // Unless the layout says so, nothing is known of the distance between matrices.
+      source.isBaseAligned = source.isBaseAligned && (offsets.size() == 2 || source.blockLayout != Order::None);
       const MemoryFacts redescribed{.isBaseAligned = source.isBaseAligned && offsets.size() == 2,
                                     .isBaseReadable = source.isBaseReadable};
       facts_[op.result()] = {
@@ -92,6 +105,10 @@ class Analysis {
       facts_[op.result()] = facts_[op.operand(0)];
     } else if (op.code == Opcode::MemrefTranspose) {
       facts_[op.result()].memory = transposed(facts_[op.operand(0)].memory, op.attributes[0]);
+    } else if (op.code == Opcode::MemrefReinterpretCast) {
+      const bool staysPut = op.attributes[0][0] == 0 && uses_.definer(op.operand(0)) == nullptr &&
+                            program_.typeOf(op.operand(0)).offset == 0;
+      facts_[op.result()].memory.isBaseAligned = staysPut && facts_[op.operand(0)].memory.isBaseAligned;
     } else if (op.code == Opcode::MemrefSubview) {
       facts_[op.result()].memory = subviewOf(op);
     } else if (op.results.size() == 1 && program_.typeOf(op.result()) == Type{}) {
@@ -143,7 +160,15 @@ class Analysis {
         return lhs() * rhs();
       case Opcode::ArithDivsi:
       case Opcode::ArithDivui:
+      case Opcode::ArithFloordivsi:
         return quotient(lhs(), rhs());
+      case Opcode::ArithShli:
+        return lhs() * powerOfTwo(rhs());
+      case Opcode::ArithShrsi:
+      case Opcode::ArithShrui:
+        return quotient(lhs(), powerOfTwo(rhs()));
+      case Opcode::ArithAndi:
+        return masked(lhs(), rhs());
       case Opcode::ArithRemsi:
       case Opcode::ArithRemui:
         return remainder(lhs(), rhs());
