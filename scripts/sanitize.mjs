@@ -22,7 +22,7 @@ const MODES = {
     // Node leaves much to the operating system when it exits, and allocates too often to keep long traces of it.
     optionsInNode: 'detect_leaks=0:malloc_context_size=8:quarantine_size_mb=64',
     addonTests: [
-      { patterns: ['test/ops/', 'test/runtime/queue'], devices: 'cpu,sim:bmg' },
+      { patterns: ['test/ops/ops', 'test/runtime/queue'], devices: 'cpu,sim:bmg' },
       { patterns: ['test/kernels/matmul-numerics'], devices: 'cpu,sim:dg2' },
     ],
   },

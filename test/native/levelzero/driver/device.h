@@ -53,7 +53,7 @@ Extension* findChained(const void* next) {
     ze::StructureType stype;
     const void* pNext;
   };
-  for (Link link{}; next != nullptr; next = link.pNext) {
+  for (Link link{Extension{}.stype, nullptr}; next != nullptr; next = link.pNext) {
     std::memcpy(&link, next, sizeof link);
     if (link.stype == Extension{}.stype) return static_cast<Extension*>(const_cast<void*>(next));
   }
