@@ -67,7 +67,7 @@ export function buildAttention(variant: AttentionVariant): Kernel {
     const [batch, queryHead] = [x.blockId('z'), x.blockId('y')];
     const head: Head = { k, v, position: [batch, x.divui(queryHead, x.divui(x.dim(q, 1), x.dim(k, 1)))] };
     const [queryCount, keyCount] = [x.dim(q, 2), x.dim(k, 2)];
-    const ownRows = (source: typeof q, start: Index): Tile<FloatDType, Pair> =>
+    const ownRows = (source: typeof q, start: Index): Tile<FloatDType> =>
       x.initTile(source, [batch, queryHead, row, start], [queries, depth]);
 
     // A query sees the keys before `endFor` it. This subgroup's queries all see the blocks before `firstMasked`.
