@@ -85,14 +85,22 @@ export function buildAttention(variant: AttentionVariant): Kernel {
 
     // Block IO reads the queries again so cheaply that their registers are better spent on more of them.
     const starts = Array.from({ length: pieces }, (_, piece) => piece * depth);
-    const held = hasBlockIo ? [] : starts.map((start) => x.loadTile(ownRows(q, start)));
+    const held = lanes === undefined ? [] : starts.map((start) => x.loadTile(ownRows(q, start)));
+
+    function productsWith(block: Block): Floats {
+      const addPiece = (sofar: Floats, start: Index, left = x.loadTile(ownRows(q, start))): Floats => {
+        const right = block.keys(start);
+        return x.tileMma(convert(x, left, right.dtype), right, sofar);
+      };
+      const zeros: Floats = x.constant(0, 'f32', [queries, keys]);
+      // Keys that are gathered lane by lane take too much code to unroll.
+      return hasBlockIo || lanes !== undefined
+        ? starts.reduce((sofar, start, piece) => addPiece(sofar, start, held[piece]), zeros)
+        : x.for(0, x.dim(q, 3), depth, [zeros], (start, [sofar]) => [addPiece(sofar, start)])[0];
+    }
 
     function attendToBlock(sofar: State, key: Index, block: Block): State {
-      let products: Floats = x.constant(0, 'f32', [queries, keys]);
-      for (const [piece, start] of starts.entries()) {
-        const [left, right] = [held[piece] ?? x.loadTile(ownRows(q, start)), block.keys(start)];
-        products = x.tileMma(convert(x, left, right.dtype), right, products);
-      }
+      const products = productsWith(block);
       const all = x.mulf(products, x.splat(scale, products.shape));
       const masked = (): [Floats] => [x.select(seen(key, keys), all, -Infinity)];
       const [scores] = x.if(x.cmpi('slt', key, firstMasked), () => [all], masked);

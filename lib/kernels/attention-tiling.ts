@@ -77,7 +77,7 @@ function gpuBlocks(
   const mostSums = floats / (usesDpas && hasBlockIo && !causal ? 2 : 4);
   const height = powerOfTwoFor(queries, 1, Math.min(mostSums / width, MOST_GPU_QUERIES, subgroupSize));
   // More keys share the cost of the reductions, if there is room for them.
-  const hasRoom = usesDpas && (hasBlockIo ? width <= 64 : width <= 128);
+  const hasRoom = usesDpas && (hasBlockIo ? width <= 64 : width <= 128 && queries > MOST_GPU_QUERIES);
   return { queries: height, keys: hasRoom ? 2 * depth : depth, depth };
 }
 

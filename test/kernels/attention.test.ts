@@ -24,7 +24,7 @@ const setAt = (target: Dense, row: number, column: number, value: number): void 
 };
 
 describe.each(DEVICES)('attention on %s', (device) => {
-  const usesDpas = getDevice(device).record?.hasDpas ?? false;
+  const usesDpas = hasDpas(device);
   const attend = (given: Inputs, options: AttentionOptions, placement?: Placement) => {
     const [q, k, v] = given.map((each) => place(each, device, placement).view);
     return attention(q!, k!, v!, options);
