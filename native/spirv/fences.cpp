@@ -126,8 +126,8 @@ class BarrierSorter {
   }
 
   bool isFollowedByBarrier(const Block& block, size_t position) const {
-    while (++position < block.ops.size() && !writesGlobalMemory(block.ops[position])) {
-      if (block.ops[position].code == Opcode::GpuBarrier) return true;
+    for (size_t next = position + 1; next < block.ops.size() && !writesGlobalMemory(block.ops[next]); ++next) {
+      if (block.ops[next].code == Opcode::GpuBarrier) return true;
     }
     return false;
   }
