@@ -61,7 +61,8 @@ Napi::Value describeChoice(const spirv::Choice& choice, const Program& program, 
   if (!choice.obstacle) return entry;
   spirv::Obstacle obstacle = *choice.obstacle;
   if (const std::optional<size_t> parameter = obstacle.parameter) {
-    obstacle = spirv::blockObstacleOf(toLayout(examples.Get(static_cast<uint32_t>(*parameter)))).value_or(obstacle);
+    const Napi::Value example = examples.Get(static_cast<uint32_t>(*parameter));
+    if (example.IsObject()) obstacle = spirv::blockObstacleOf(toLayout(example)).value_or(obstacle);
     entry.Set("parameter", program.parameterNames[*parameter]);
   }
   entry.Set("reason", obstacle.reason);

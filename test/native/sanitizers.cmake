@@ -37,3 +37,13 @@ function(share_precompiled_headers)
   endforeach()
 endfunction()
 cmake_language(DEFER CALL share_precompiled_headers)
+
+# Instantiating its templates once for each file would be half of the rest.
+function(join_sources)
+  set_target_properties(xetile_program xetile_cpu xetile_spirv xetile_levelzero xetile_runtime xetile
+    PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 16)
+  # In these, `Op` is SPIR-V's.
+  set_source_files_properties(native/spirv/code_builder.cpp native/spirv/module_builder.cpp
+    TARGET_DIRECTORY xetile_spirv PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+endfunction()
+cmake_language(DEFER CALL join_sources)

@@ -71,8 +71,11 @@ test.each(SPECIMENS)('mutants of the $name kernel', async ({ kernel }) => {
   const views = [floats.slice([GUARD], [64]).reshape([8, 8]).nativeView, bytes.slice([GUARD], [32]).nativeView];
   const run = async (numbers: readonly bigint[]): Promise<void> => {
     const handle = native((addon) => addon.decode(opListOf(numbers)));
-    const compiled = await outcomeOf(() => native((addon) => addon.compile(handle, getTarget('bmg'), [2, 1, 1], [])));
-    expect(['ok', 'UNSUPPORTED']).toContain(compiled);
+    const request = { opList: opListOf(numbers), entryPoint: 'mutant', subgroups: [2, 1, 1], examples: [] };
+    for (const target of ['bmg', 'dg2']) {
+      const compiled = await outcomeOf(() => native((addon) => addon.compile(getTarget(target), [request])));
+      expect(['ok', 'UNSUPPORTED']).toContain(compiled);
+    }
     // A mutant has no IR to be lowered from.
     const programs = { for: () => ({ handle, locate: () => undefined, runsWhole: false }) } as unknown as Programs;
     const launch = { programs, grid, subgroups: [2, 1, 1], args: [...views, 1] };

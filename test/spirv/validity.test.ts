@@ -20,7 +20,7 @@ describeWithXeTools('a module with each op', () => {
 describeWithXeTools("the library's product below the block tier", () => {
   test.each([
     ['dg2', true],
-    ['arl-h', false],
+    ['arl-h', true],
     ['mtl', false],
     ['tgl', false],
   ] as const)("builds for %s with Intel's compiler, with DPAS where that takes it", (target, hasDpas) => {
