@@ -66,7 +66,7 @@ void decodeVectorShuffle(Decoder& decoder) {
   for (uint32_t component = 0; component < result.type.length; ++component) {
     const uint32_t index = decoder.literal();
     const bool isUndefined = index == kUndefinedComponent;
-    if (!isUndefined && index >= choices.size() / parts) reject("the operands have no component ", index);
+    if (!isUndefined && index * parts >= choices.size()) reject("the operands have no component ", index);
     for (size_t part = 0; part < parts; ++part) {
       rows.push_back(isUndefined ? Decoder::kUndefinedRow : choices[index * parts + part]);
     }

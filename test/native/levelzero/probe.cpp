@@ -110,7 +110,7 @@ class Probe {
   size_t number() { return std::stoull("0" + word()); }
 
   template <class Pointer>
-  static typename Pointer::element_type& made(const Pointer& pointer) {
+  static Pointer::element_type& made(const Pointer& pointer) {
     if (!pointer) throw Skipped{};
     return *pointer;
   }
