@@ -74,6 +74,20 @@ test.each<[keyof typeof LOADS, TargetName, number, string]>([
   }
 });
 
+test("a tile of many rows has no chain of addresses as long as the 32 at which Intel's compiler may crash", () => {
+  const PTR_ACCESS_CHAIN = 67;
+  const matrix = { dtype: 'i32', shape: ['?', '?'] } as const;
+  const copy = kernel('copy', { from: matrix, to: matrix }, (x, { from, to }) => {
+    x.storeTile(x.loadTile(x.initTile(from, [0, 0], [64, 8])), x.initTile(to, [0, 0], [64, 8]));
+  });
+  const depths = new Map<number | undefined, number>();
+  for (const { opcode, operands } of instructionsOf(copy.compile('mtl').spirv)) {
+    if (opcode === PTR_ACCESS_CHAIN) depths.set(operands[1], (depths.get(operands[2]) ?? 0) + 1);
+  }
+  expect(depths.size).toBeGreaterThan(128);
+  expect(Math.max(...depths.values())).toBeLessThan(24);
+});
+
 describe('a barrier fences global memory', () => {
   const CONTROL_BARRIER = 224;
   const CROSS_WORKGROUP_MEMORY = 0x200;

@@ -125,8 +125,12 @@ class RowRoute final : public LineRoute {
   template <class Visit>
   void forEachRun(const Visit& visit) {
     const int64_t width = form_.extents.columns;
-    Id line = corner();
-    for (int64_t row = 0; row < extents_.rows; ++row, line = code_.advance(line, pitch_)) {
+    // Intel's compiler (IGC 2.40) crashes on a chain of over 32 addresses, each made from the one before.
+    constexpr int64_t kLongestChain = 16;
+    Id line = 0;
+    for (int64_t row = 0; row < extents_.rows; ++row) {
+      line = row % kLongestChain == 0 ? code_.advance(corner(), code_.times(code_.i64(row), pitch_))
+                                      : code_.advance(line, pitch_);
       cover(extents_.columns / width, kLongestRun, [&](int64_t first, int64_t count) {
         visit(row, first, count, code_.advance(line, code_.i64(first * width)));
       });
