@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { resolve } from 'node:path';
 import { deserialize, serialize } from 'node:v8';
 import type * as library from '../../lib';
+import { OFFLINE } from './offline';
 
 export type Library = typeof library;
 
@@ -18,7 +19,7 @@ export interface ChildOptions {
 export function runNode(args: readonly string[], { env }: ChildOptions = {}, input?: Buffer) {
   const { status, signal, stderr, output, error } = spawnSync(process.execPath, args, {
     cwd: ROOT,
-    env: { ...process.env, XETILE_DEVICE: undefined, ...env },
+    env: { ...process.env, XETILE_DEVICE: undefined, ...env, ...OFFLINE },
     input,
     stdio: ['pipe', 'pipe', 'pipe', 'pipe'],
     maxBuffer: Infinity,

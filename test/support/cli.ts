@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { OFFLINE } from './offline';
 
 export interface Outcome {
   status: number | null;
@@ -17,7 +18,7 @@ export function shell(line: string, options: { cwd?: string; env?: NodeJS.Proces
   const script = `set -o pipefail; xetile() { "$NODE" "$MAIN" "$@"; }; ${line}`;
   const { status, stdout, stderr, error } = spawnSync('bash', ['-c', script], {
     cwd: options.cwd,
-    env: { ...(options.env ?? process.env), XETILE_DEVICE: 'cpu', NODE: process.execPath, MAIN },
+    env: { ...(options.env ?? process.env), ...OFFLINE, XETILE_DEVICE: 'cpu', NODE: process.execPath, MAIN },
     encoding: 'utf8',
   });
   if (error) throw error;

@@ -12,7 +12,10 @@ export const countOf = (shape: readonly number[]): number => shape.reduce((count
 
 /** `valueAt` gets each row-major position in turn. */
 export function dense<D extends DType>(dtype: D, shape: readonly number[], valueAt: (n: number) => number): Dense<D> {
-  return { dtype, shape, values: Array.from({ length: countOf(shape) }, (_, n) => valueAt(n)) };
+  // This takes a fraction of the time of `Array.from`.
+  const values: number[] = [];
+  for (let n = 0, count = countOf(shape); n < count; n++) values.push(valueAt(n));
+  return { dtype, shape, values };
 }
 
 export const filled = <D extends DType>(dtype: D, shape: readonly number[], value: number): Dense<D> =>
@@ -76,7 +79,9 @@ export const upload = <D extends DType>({ dtype, shape, values }: Dense<D>, devi
   tensor(Float64Array.from(values), { dtype, shape, device });
 
 export async function download(source: Tensor): Promise<Dense> {
-  const values = Array.from<number | bigint, number>(await source.data(), Number);
+  const data = await source.data();
+  const values: number[] = [];
+  for (let n = 0; n < data.length; n++) values.push(Number(data[n]));
   return { dtype: source.dtype, shape: source.shape, values };
 }
 

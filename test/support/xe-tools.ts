@@ -1,6 +1,7 @@
 // The outside tools that `node scripts/xe-tools.mjs setup` provides.
 import { execFileSync, spawnSync } from 'node:child_process';
 import { join } from 'node:path';
+import { OFFLINE } from './offline';
 
 type Tool = 'spirv-as' | 'spirv-val' | 'spirv-dis' | 'ocloc';
 type Command = [program: string, ...args: string[]];
@@ -21,7 +22,10 @@ type Need = keyof Locations;
 const TOOLS: readonly Need[] = ['spirv-as', 'spirv-val', 'spirv-dis', 'ocloc'];
 
 const locations: Partial<Locations> = JSON.parse(
-  execFileSync(process.execPath, [join(__dirname, '../../scripts/xe-tools.mjs'), 'locate'], { encoding: 'utf8' }),
+  execFileSync(process.execPath, [join(__dirname, '../../scripts/xe-tools.mjs'), 'locate'], {
+    encoding: 'utf8',
+    env: { ...process.env, ...OFFLINE },
+  }),
 );
 
 export function locate<N extends Need>(need: N): Locations[N] {
