@@ -6,8 +6,8 @@ add_library(xetile_cpu STATIC ${loops}
   accumulation.cpp barriers.cpp check/barrier_order.cpp check/checker.cpp check/shadow.cpp convert.cpp emulator.cpp
   frame_layout.cpp gemm.cpp matrix.cpp memref.cpp plan_atomics.cpp plan_checks.cpp
   plan_control.cpp plan_elementwise.cpp plan_memrefs.cpp plan_products.cpp plan_reductions.cpp
-  plan_scattered.cpp plan_subgroups.cpp plan_tiles.cpp plan_vectors.cpp planner.cpp simd/dispatch.cpp strided_copy.cpp
-  views.cpp)
+  plan_scattered.cpp plan_subgroups.cpp plan_tiles.cpp plan_vectors.cpp planner.cpp simd/dispatch.cpp
+  simd/instruction_set.cpp strided_copy.cpp views.cpp)
 target_link_libraries(xetile_cpu PUBLIC xetile_program)
 
 # The primitives are one source, compiled for each instruction set and chosen at run time.

@@ -11,7 +11,7 @@ const cpu::Plan& planOf(Kernel& kernel) {
 
 class CpuDevice final : public Device {
  public:
-  std::shared_ptr<Memory> allocate(size_t size) override { return allocateHostMemory(size); }
+  std::shared_ptr<Memory> allocate(size_t size) override { return deferHostMemory(size); }
 
   Paths build(const Invocation& invocation) override {
     planOf(*invocation.kernel);

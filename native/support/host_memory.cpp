@@ -1,6 +1,7 @@
 #include <sys/mman.h>
 
 #include <algorithm>
+#include <atomic>
 #include <cstdint>
 #include <cstdlib>
 #include <cstring>
@@ -28,6 +29,7 @@ struct Block {
 class RecentBlocks {
  public:
   static constexpr size_t kSmallest = size_t{128} << 10;
+  static constexpr size_t kMostHeld = size_t{32} << 20;
 
   void* take(size_t capacity) {
     const std::scoped_lock lock(mutex_);
@@ -50,8 +52,6 @@ class RecentBlocks {
   }
 
  private:
-  static constexpr size_t kMostHeld = size_t{32} << 20;
-
   std::mutex mutex_;
   std::deque<Block> blocks_;
   size_t held_ = 0;
@@ -62,7 +62,7 @@ RecentBlocks& recentBlocks() {
   return *blocks;
 }
 
-Block allocateBlock(size_t size) {
+Block tryToAllocate(size_t size) {
   if (size > kLargestRequest) return {nullptr, 0};
   const size_t alignment = size >= kHugePage ? kHugePage : kMemoryAlignment;
   const size_t capacity = roundUp(std::max(size, kMemoryAlignment), kMemoryAlignment);
@@ -76,6 +76,13 @@ Block allocateBlock(size_t size) {
   return {address, capacity};
 }
 
+Block allocateBlock(size_t size) {
+  const Block block = tryToAllocate(size);
+  if (block.address != nullptr) return block;
+  fail(code::kOutOfMemory, "Could not allocate ", size,
+       " bytes of host memory. Dispose of tensors that are done with.");
+}
+
 class HostMemory : public Memory {
  public:
   using Memory::Memory;
@@ -85,22 +92,35 @@ class HostMemory : public Memory {
 
 class OwnedHostMemory final : public HostMemory {
  public:
-  OwnedHostMemory(Block block, size_t size) : HostMemory(block.address, size), capacity_(block.capacity) {}
-  ~OwnedHostMemory() override { recentBlocks().give({address(), capacity_}); }
+  explicit OwnedHostMemory(size_t size) : HostMemory(nullptr, size) {}
+  ~OwnedHostMemory() override { recentBlocks().give(block_); }
+
+  std::byte* address() const override {
+    if (!isAllocated_.load(std::memory_order_acquire)) {
+      const std::scoped_lock lock(mutex_);
+      if (block_.address == nullptr) block_ = allocateBlock(size());
+      isAllocated_.store(true, std::memory_order_release);
+    }
+    return static_cast<std::byte*>(block_.address);
+  }
 
  private:
-  size_t capacity_;
+  mutable std::mutex mutex_;
+  mutable std::atomic<bool> isAllocated_{false};
+  mutable Block block_{nullptr, 0};
 };
 
 }  // namespace
 
 std::shared_ptr<Memory> allocateHostMemory(size_t size) {
-  const Block block = allocateBlock(size);
-  if (block.address == nullptr) {
-    fail(code::kOutOfMemory, "Could not allocate ", size,
-         " bytes of host memory. Dispose of tensors that are done with.");
-  }
-  return std::make_shared<OwnedHostMemory>(block, size);
+  const auto memory = std::make_shared<OwnedHostMemory>(size);
+  memory->address();
+  return memory;
+}
+
+std::shared_ptr<Memory> deferHostMemory(size_t size) {
+  // More than this would not be kept for reuse, and may well be refused, which the caller should hear at once.
+  return size > RecentBlocks::kMostHeld ? allocateHostMemory(size) : std::make_shared<OwnedHostMemory>(size);
 }
 
 std::shared_ptr<Memory> borrowHostMemory(std::span<std::byte> bytes) {

@@ -18,7 +18,7 @@ class Memory {
   virtual ~Memory() = default;
 
   /// Null unless `isOnHost()`.
-  std::byte* address() const { return address_; }
+  virtual std::byte* address() const { return address_; }
   /// The size that was asked for, which may be 0.
   size_t size() const { return size_; }
 
@@ -31,6 +31,10 @@ class Memory {
 
 /// Uninitialised host memory. Throws OUT_OF_MEMORY.
 std::shared_ptr<Memory> allocateHostMemory(size_t size);
+
+/// The same, but a modest amount is taken only when its address is first asked for. So the results of a long queue of
+/// work share the few blocks that are in the cache.
+std::shared_ptr<Memory> deferHostMemory(size_t size);
 
 /// Host memory that the caller owns, and keeps alive for as long as the result is in use.
 std::shared_ptr<Memory> borrowHostMemory(std::span<std::byte> bytes);

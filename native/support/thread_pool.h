@@ -1,12 +1,11 @@
 #pragma once
 
 #include <atomic>
-#include <condition_variable>
 #include <cstddef>
 #include <cstdint>
-#include <exception>
 #include <functional>
 #include <mutex>
+#include <vector>
 
 namespace xetile {
 
@@ -24,31 +23,29 @@ class ThreadPool {
   /// The number of threads that run a job, the caller's included.
   size_t size() const { return size_; }
 
-  /// Calls `body` for each item below `count`, and returns when all are done. If calls throw, later items are
+  /// Calls `body` for each item below `count`, and returns when all are done. Each thread starts on a run of its own,
+  /// where it finds what the job before left in its cache, and then helps the others. If calls throw, later items are
   /// skipped and the exception of the lowest item is rethrown. `body` must not start another job.
   void forEach(uint64_t count, const Body& body);
 
  private:
-  struct Job {
-    uint64_t count = 0;
-    const Body* body = nullptr;
+  class Job;
+  /// One thread's run of a job's items. It has a cache line to itself.
+  struct alignas(64) Share {
     std::atomic<uint64_t> next{0};
-    std::exception_ptr failure;
-    uint64_t failedItem = UINT64_MAX;
+    uint64_t end = 0;
   };
 
   explicit ThreadPool(size_t threads);
   [[noreturn]] void serve(size_t thread);
-  void drain(Job& job, size_t thread);
 
   size_t size_ = 1;
+  std::vector<Share> shares_;
   std::mutex oneJobAtATime_;
-  std::mutex mutex_;
-  std::condition_variable jobPosted_;
-  std::condition_variable helpersLeft_;
-  Job* job_ = nullptr;
-  std::atomic<uint64_t> jobsPosted_{0};
-  std::atomic<size_t> helpers_{0};
+  std::atomic<Job*> job_{nullptr};
+  /// Threads sleep on these two, so they are as wide as a futex.
+  std::atomic<uint32_t> jobsPosted_{0};
+  std::atomic<uint32_t> helpers_{0};
 };
 
 }  // namespace xetile

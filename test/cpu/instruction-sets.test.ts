@@ -47,7 +47,7 @@ test('XETILE_THREADS is a cap, and the number of threads changes no bit of a res
 test.each([
   { name: 'XETILE_THREADS', value: '0', expected: 'a positive integer' },
   { name: 'XETILE_THREADS', value: 'two', expected: 'a positive integer' },
-  { name: 'XETILE_ISA', value: 'sse9', expected: 'baseline, avx2 or avx512' },
+  { name: 'XETILE_ISA', value: 'sse9', expected: 'baseline, avx2, avx2-vnni, avx512, avx512-vnni or avx512-bf16' },
 ])('$name=$value is refused', ({ name, value, expected }) => {
   const refusal = inChild(
     ({ getDevice }) => {
