@@ -3,7 +3,7 @@ import { type Constraint, satisfies } from '../ir/constraints';
 import type { ElementType, FloatType, IntegerType } from '../ir/elements';
 import { at, present } from '../ir/error';
 import { definitionOf, OP_NAMES, type OpName, type OpTable } from '../ir/ops';
-import { INDEX, type NumericType, scalarType, type Type, withElement } from '../ir/types';
+import { INDEX, isNumeric, type NumericType, scalarType, type Type, withElement } from '../ir/types';
 import { checkDtype } from './checks';
 import { builderName, type CamelCase } from './names';
 import { typeAmong } from './op-call';
@@ -121,8 +121,6 @@ export interface ElementwiseOps extends DerivedOps {
     options?: MapOptions,
   ) => T;
 }
-
-const isNumeric = (type: Type | undefined): type is NumericType => type?.kind === 'scalar' || type?.kind === 'vector';
 
 /** `element`, in the shape of `model` if that is a vector. */
 const shapedAs = (model: Type | undefined, element: ElementType): NumericType =>

@@ -1,15 +1,16 @@
 import { checkChoice, checkOptions } from '../ir/arguments';
 import type { Builder } from '../ir/builder';
 import { satisfies } from '../ir/constraints';
-import { invalidArgument, present } from '../ir/error';
+import { invalidArgument, present, XeTileError } from '../ir/error';
 import { formatType } from '../ir/format';
 import type { Block, Op, Value } from '../ir/nodes';
 import type { AttributeSpec, Complaint } from '../ir/op-definition';
 import { definitionOf, type GenericDefinition, type OpName, type OpTable } from '../ir/ops';
-import { type Extent, INDEX, scalarType, type Type } from '../ir/types';
+import { type Extent, INDEX, isNumeric, scalarType, type Type } from '../ir/types';
 import { invalidOp } from '../ir/verify-op';
 import { checkArray, checkInteger, checkIntegers, checkPlain, checkWgMapOption } from './checks';
 import { builderName, optionName } from './names';
+import { toBeValue, toMatch, toSatisfy } from './remedies';
 import { Traced, traced } from './values';
 
 type OperandName<Name extends OpName> = Name extends OpName ? keyof OpTable[Name]['operands'] & string : never;
@@ -52,6 +53,8 @@ export class OpCall<Name extends OpName> {
   readonly options: Readonly<Record<string, unknown>>;
   readonly #definition: GenericDefinition;
   readonly #operands: Record<string, Value | Value[]> = {};
+  /** For an operand that is not of the type that it should be like, in case the verifier refuses that. */
+  #remedy: string | undefined;
 
   constructor(
     readonly builder: Builder,
@@ -68,8 +71,8 @@ export class OpCall<Name extends OpName> {
   /** A plain number becomes a constant of type `like`: by default an index, or an i1 if it is a boolean. */
   value(role: string, given: unknown, like: Type = typeof given === 'boolean' ? scalarType('i1') : INDEX): Value {
     if (given instanceof Traced) return given.value;
-    if (!isPlain(given) || (like.kind !== 'scalar' && like.kind !== 'vector')) {
-      throw invalidArgument(role, 'a value of this kernel', given);
+    if (!isPlain(given) || !isNumeric(like)) {
+      throw this.#advised(invalidArgument(role, 'a value of this kernel', given), toBeValue(given));
     }
     return this.builder.constant(checkPlain(role, given, like.element), like);
   }
@@ -80,17 +83,17 @@ export class OpCall<Name extends OpName> {
 
   /** Sets an operand, and gives its type, which meets the operand's constraint. */
   operand<N extends OperandName<Name>>(name: N, given: unknown, like?: Type): OperandType<Name, N> {
-    const { constraint } = present(this.#definition.operands[name]);
     const { type } = (this.#operands[name] = this.value(this.#role(name), given, like));
-    if (!satisfies(type, constraint)) {
-      this.require(`operand '${name}' must be ${constraint.description}, but it is ${formatType(type)}`);
-    }
+    this.#constrain(name, type);
+    if (like) this.#remedy ??= toMatch(type, like);
     return type as OperandType<Name, N>;
   }
 
   /** Sets an operand that is a list. */
   list(name: OperandName<Name>, given: unknown): Value[] {
-    return (this.#operands[name] = this.values(this.#role(name), given));
+    const values = this.values(this.#role(name), given);
+    for (const { type } of values) this.#constrain(name, type);
+    return (this.#operands[name] = values);
   }
 
   /** Sets a list to the values among `given`, and gives its plain numbers, with a `'?'` for each value. */
@@ -108,8 +111,9 @@ export class OpCall<Name extends OpName> {
   }
 
   /** For a rule that must hold before the result type can be worked out. */
-  require(complaint: Complaint): void {
-    if (complaint !== undefined) throw invalidOp({ name: this.name, location: this.builder.location }, complaint);
+  require(complaint: Complaint, remedy?: string): void {
+    if (complaint === undefined) return;
+    throw this.#advised(invalidOp({ name: this.name, location: this.builder.location }, complaint), remedy);
   }
 
   /** Makes the op, and gives stand-ins for its results. */
@@ -120,12 +124,28 @@ export class OpCall<Name extends OpName> {
       else if (arity === 'one' || given !== undefined) this.operand(name, given);
     }
     const draft = { name: this.name, operands: this.#operands, attributes: this.#attributes(attributes), regions };
-    return this.builder.addGeneric(draft, type && [type]).map(traced);
+    try {
+      return this.builder.addGeneric(draft, type && [type]).map(traced);
+    } catch (error) {
+      throw error instanceof XeTileError ? this.#advised(error, this.#remedy) : error;
+    }
   }
 
   /** `finishAll`, for an op with one result or none. */
   finish(parts?: Parts<Name>): never {
     return this.finishAll(parts)[0] as never;
+  }
+
+  #constrain(name: string, type: Type): void {
+    const { constraint } = present(this.#definition.operands[name]);
+    if (satisfies(type, constraint)) return;
+    const complaint = `operand '${name}' must be ${constraint.description}, but it is ${formatType(type)}`;
+    this.require(complaint, toSatisfy(type, constraint));
+  }
+
+  #advised(error: XeTileError, remedy: string | undefined): XeTileError {
+    if (remedy === undefined) return error;
+    return new XeTileError(error.code, `${error.reason} ${remedy}`, { location: this.builder.location });
   }
 
   #role(name: string): string {

@@ -176,6 +176,11 @@ function tileOn(
 
 function initWindow(op: OpCall<'xetile.init_tile'>, source: unknown, offsets: unknown, shape: unknown): never {
   const { tile, sourceStrides } = tileOn(op, source);
+  if (sourceStrides.length === 1) {
+    const remedy =
+      'Declare it as [1, length] and pass a reshape() of the tensor, or gather from it with a vector of offsets.';
+    op.require('a tile lies on a matrix, but the source has one axis', remedy);
+  }
   const { order, innerBlocks, sizes = [], strides } = op.options;
   const type: TileType = {
     ...tile,

@@ -1,4 +1,5 @@
 // What a kernel's body handles while it is traced: stand-ins whose TypeScript types carry element types and shapes.
+import { inspect } from 'node:util';
 import type { ElementType } from '../ir/elements';
 import { XeTileError } from '../ir/error';
 import { formatType } from '../ir/format';
@@ -89,6 +90,11 @@ export class Traced {
 
   get value(): Value {
     return this.#value;
+  }
+
+  /** @internal */
+  [inspect.custom](): string {
+    return formatType(this.#value.type);
   }
 
   /** `row * 32` would otherwise be NaN, and `row + 32` a string. */

@@ -30,7 +30,8 @@ export function callerOutside(folders: readonly string[]): Location {
   return () => {
     for (const frame of String(trace.stack).split('\n')) {
       const [, place, line, column] = FRAME.exec(frame) ?? [];
-      if (place === undefined || place.startsWith('node:')) continue;
+      // A data: URL is a whole program, as some loaders make them, and no place to show.
+      if (place === undefined || /^(node|data):/.test(place)) continue;
       const file = place.startsWith('file:') ? fileURLToPath(place) : place;
       if (file.includes(`${sep}node_modules${sep}`) || folders.some((folder) => file.startsWith(folder + sep)))
         continue;

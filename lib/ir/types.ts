@@ -76,6 +76,9 @@ export const INDEX = scalarType('index');
 export const NBARRIER: NBarrierType = { kind: 'nbarrier', element: 'i8' };
 export const SLM_SPACE = 3;
 
+export const isNumeric = (type: Type | undefined): type is NumericType =>
+  type?.kind === 'scalar' || type?.kind === 'vector';
+
 /** A scalar or vector of the same shape. */
 export const withElement = (type: NumericType, element: ElementType): NumericType => ({ ...type, element });
 

@@ -93,6 +93,7 @@ export class Kernel<Arguments extends readonly LaunchArgument[] = LaunchArgument
 
   /** @internal */
   checkLaunch(options: LaunchOptions, args: readonly unknown[]): CheckedLaunch {
+    if (options instanceof Tensor) throw invalidArgument("launch's first argument", '{ grid }', options);
     checkOptions('launch', options, ['grid', 'subgroups', 'signal']);
     const grid = checkAxes('the grid', options.grid, 0);
     const subgroups = this.subgroupsOf(options.subgroups);
