@@ -9,6 +9,9 @@ const require = createRequire(import.meta.url);
 const { nativeHeaders } = require('../dist/oplist/native-header.js');
 /** @type {typeof import('../lib/dsl/op-reference.js')} */
 const { opReference } = require('../dist/dsl/op-reference.js');
+/** @type {typeof import('../lib/dsl/declare-derived-ops.js')} */
+const { declareDerivedOps } = require('../dist/dsl/declare-derived-ops.js');
 
 for (const [name, text] of Object.entries(nativeHeaders())) writeFileSync(join(root, 'native/program', name), text);
 writeFileSync(join(root, 'docs/ops.md'), opReference());
+writeFileSync(join(root, 'lib/dsl/derived-ops.ts'), declareDerivedOps());

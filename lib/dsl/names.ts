@@ -1,14 +1,15 @@
 // What the builder calls the ops and attributes of the op table.
 import { definitionOf, OP_NAMES, type OpName } from '../ir/ops';
 
-export type CamelCase<Name extends string> = Name extends `${infer Head}_${infer Tail}`
-  ? `${Head}${Capitalize<CamelCase<Tail>>}`
-  : Name;
-
 const camelCase = (name: string): string => name.replace(/[._](.)/g, (_, initial: string) => initial.toUpperCase());
 const withoutDialect = (name: OpName): string => name.slice(name.indexOf('.') + 1);
 
 export const KERNEL_OPS = OP_NAMES.filter((name) => definitionOf(name).stage !== 'host');
+
+/** The ops whose place in the builder is made from the table alone. */
+export const DERIVED_OP_NAMES = OP_NAMES.filter(
+  (name) => definitionOf(name).isElementwise === true && name !== 'arith.select' && name !== 'math.fpowi',
+);
 
 /** An op keeps its dialect only where an XeTile op has the same name. */
 export function builderName(name: OpName): string {

@@ -1,3 +1,8 @@
+export type FloatType = 'f16' | 'bf16' | 'f32' | 'f64' | 'tf32';
+export type IntegerType = 'i1' | 'i8' | 'u8' | 'i16' | 'i32' | 'i64' | 'index';
+/** What a value in a kernel can hold. */
+export type ElementType = IntegerType | FloatType;
+
 /** `code` is the element's number in an op list. `index` is a 64-bit integer, and tf32 is stored as an f32. */
 export const ELEMENTS = {
   i1: { code: 0, kind: 'integer', bits: 1 },
@@ -12,9 +17,10 @@ export const ELEMENTS = {
   f32: { code: 9, kind: 'float', bits: 32 },
   f64: { code: 10, kind: 'float', bits: 64 },
   tf32: { code: 11, kind: 'float', bits: 32 },
-} as const;
+} as const satisfies {
+  [E in ElementType]: { code: number; kind: E extends FloatType ? 'float' : 'integer'; bits: number };
+};
 
-export type ElementType = keyof typeof ELEMENTS;
 export const ELEMENT_TYPES = Object.keys(ELEMENTS) as ElementType[];
 
 export const DTYPES = ['f16', 'bf16', 'f32', 'f64', 'i8', 'u8', 'i16', 'i32', 'i64'] as const;
@@ -23,9 +29,6 @@ export type DType = (typeof DTYPES)[number];
 
 /** A constant: for a float type a number that the type holds exactly, for an integer type a bigint in its range. */
 export type Literal = number | bigint;
-
-export type FloatType = { [E in ElementType]: (typeof ELEMENTS)[E]['kind'] extends 'float' ? E : never }[ElementType];
-export type IntegerType = Exclude<ElementType, FloatType>;
 
 export const isFloat = (element: ElementType): element is FloatType => ELEMENTS[element].kind === 'float';
 export const byteSize = (element: ElementType): number => Math.ceil(ELEMENTS[element].bits / 8);

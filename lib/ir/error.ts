@@ -29,6 +29,13 @@ export type ErrorCode =
 
 const LIBRARY_FOLDER = dirname(__dirname);
 
+interface ErrorDetails {
+  /** The error that led to this one. */
+  readonly cause?: unknown;
+  /** @internal */
+  readonly location?: Location;
+}
+
 /** Every error that xetile throws. */
 export class XeTileError extends Error {
   override readonly name = 'XeTileError';
@@ -38,7 +45,7 @@ export class XeTileError extends Error {
   /** The user's line that the error is about, where one is known. */
   declare readonly position: SourcePosition | undefined;
 
-  constructor(code: ErrorCode, reason: string, options: { location?: Location; cause?: unknown } = {}) {
+  constructor(code: ErrorCode, reason: string, options: ErrorDetails = {}) {
     const place = options.location?.() ?? callerOutside([LIBRARY_FOLDER])();
     super(
       place ? `${reason}\n${formatPosition(place, place.lineText)}` : reason,

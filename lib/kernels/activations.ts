@@ -1,6 +1,8 @@
 import type { KernelBuilder } from '../dsl/kernel';
 import type { Vector } from '../dsl/values';
 
+export type Activation = 'relu' | 'gelu' | 'silu' | 'tanh' | 'sigmoid';
+
 type Floats = Vector<'f32'>;
 
 const sigmoid = (x: KernelBuilder, v: Floats): Floats => x.divf(1, x.addf(1, x.exp(x.negf(v))));
@@ -11,7 +13,6 @@ export const ACTIVATIONS = {
   silu: (x, v) => x.mulf(v, sigmoid(x, v)),
   tanh: (x, v) => x.tanh(v),
   sigmoid,
-} satisfies Record<string, (x: KernelBuilder, v: Floats) => Floats>;
+} satisfies Record<Activation, (x: KernelBuilder, v: Floats) => Floats>;
 
-export type Activation = keyof typeof ACTIVATIONS;
 export const ACTIVATION_NAMES = Object.keys(ACTIVATIONS) as Activation[];

@@ -1,5 +1,8 @@
 import { checkChoice } from '../ir/arguments';
 
+/** A family of GPUs that run the same code. */
+export type TargetName = 'pvc' | 'bmg' | 'lnl' | 'ptl' | 'dg2' | 'arl-h' | 'mtl' | 'tgl' | 'generic';
+
 /** What the compiler needs to know of a GPU family. */
 export interface Target {
   readonly name: TargetName;
@@ -56,9 +59,8 @@ const FAMILIES = {
     maxGroupSize: 512,
     hasLargeRegisterFile: false,
   },
-};
+} satisfies Record<TargetName, Omit<Target, 'name'>>;
 
-export type TargetName = keyof typeof FAMILIES;
 export const TARGET_NAMES = Object.keys(FAMILIES) as TargetName[];
 
 export function getTarget(name: unknown): Target {
