@@ -11,6 +11,7 @@ if (changedAt('node_modules/.package-lock.json') < changedAt('package-lock.json'
   run('npm', ['ci', '--ignore-scripts', '--include=dev', '--no-audit', '--no-fund']);
 }
 runDependency('typescript/bin/tsc', []);
+run(process.execPath, ['scripts/bundle.mjs']);
 
 if (changedAt('build/compile_commands.json') === 0) {
   runDependency('cmake-js/bin/cmake-js', ['configure', '--log-level', 'warn']);

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeNpy } from '../../lib/files/npy';
-import { shell, useScratchFolder } from '../support/cli';
+import { shell, UNBUNDLED_MAIN, useScratchFolder } from '../support/cli';
 import { describeWithDrivers, standInEnvironment } from '../support/drivers';
 
 const FIXTURES = join(__dirname, 'fixtures');
@@ -98,7 +98,7 @@ describe('xetile compare', () => {
         run: (func) => ({ ...func, body: walk(func.body) }),
       });`,
     );
-    const env = { ...process.env, NODE_OPTIONS: `--require "${scratch('spoil.js')}"` };
+    const env = { ...process.env, MAIN: UNBUNDLED_MAIN, NODE_OPTIONS: `--require "${scratch('spoil.js')}"` };
     const { status, stdout } = xetile('compare gemm.mlir --device sim:bmg --grid 1 --json', env);
     const [{ departure, outputs }] = JSON.parse(stdout).launches;
     expect(departure).toMatchObject({ op: 'math.exp', position: { file: 'gemm.mlir', line: 22 } });

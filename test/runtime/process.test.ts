@@ -75,13 +75,15 @@ test('a failure that no one awaits does not end the process', () => {
   expect(outcome).toBe('alive');
 });
 
-test('a product on the CPU loads neither the MLIR parser nor the self-test', () => {
-  const loaded = inChild(async ({ matmul, tensor }) => {
+test('a product on the CPU loads only the core of the bundle, and nothing for files', () => {
+  const source = `
+    const { matmul, tensor } = require('xetile');
     const a = tensor([[1]], { device: 'cpu' });
-    await matmul(a, a).data();
-    return Object.keys(require.cache).filter((file) => /dist.(mlir.parser|runtime.(self-test|queue))/.test(file));
-  });
-  expect(loaded).toEqual([expect.stringContaining('queue')]);
+    matmul(a, a).data().then(() => console.log(
+      Object.keys(require.cache).flatMap((file) => /dist.(.*)/.exec(file)?.[1] ?? []).join(),
+      process.moduleLoadList.filter((name) => /^NativeModule (fs.promises|worker_threads)$/.test(name)),
+    ));`;
+  expect(printed(source)).toBe('bundle/index.js,bundle/core.js []\n');
 });
 
 test('a launch that never ends does not hold up those of another worker', () => {

@@ -11,14 +11,23 @@ export interface Outcome {
   stderr: string;
 }
 
-const MAIN = join(__dirname, '../../dist/cli/main.js');
+const DIST = join(__dirname, '../../dist');
+
+/** As `MAIN` in a shell's environment, for a test that changes a module of dist/, which the bundle does not load. */
+export const UNBUNDLED_MAIN = join(DIST, 'cli/main.js');
 
 /** Runs a line of bash in which `xetile` is the command. Its device is the CPU unless the line says otherwise. */
 export function shell(line: string, options: { cwd?: string; env?: NodeJS.ProcessEnv } = {}): Outcome {
   const script = `set -o pipefail; xetile() { "$NODE" "$MAIN" "$@"; }; ${line}`;
   const { status, stdout, stderr, error } = spawnSync('bash', ['-c', script], {
     cwd: options.cwd,
-    env: { ...(options.env ?? process.env), ...OFFLINE, XETILE_DEVICE: 'cpu', NODE: process.execPath, MAIN },
+    env: {
+      MAIN: join(DIST, 'bundle/cli.js'),
+      ...(options.env ?? process.env),
+      ...OFFLINE,
+      XETILE_DEVICE: 'cpu',
+      NODE: process.execPath,
+    },
     encoding: 'utf8',
   });
   if (error) throw error;
@@ -30,7 +39,7 @@ export function spoilingProducts(folder: string, spoil: string): NodeJS.ProcessE
   const preload = join(folder, 'spoil.js');
   writeFileSync(
     preload,
-    `const { prototype } = require(${JSON.stringify(join(MAIN, '../../index.js'))}).Tensor;
+    `const { prototype } = require(${JSON.stringify(join(DIST, 'bundle/index.js'))}).Tensor;
     const { data } = prototype;
     prototype.data = async function () { const product = await data.call(this); ${spoil}; return product; };`,
   );
