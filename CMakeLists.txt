@@ -14,6 +14,12 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
+# With each target's sources joined, a whole build takes half the time, but a build after an edit takes longer.
+if(NOT DEFINED CMAKE_UNITY_BUILD AND (DEFINED ENV{CI} OR NOT EXISTS ${PROJECT_SOURCE_DIR}/.git))
+  set(CMAKE_UNITY_BUILD ON)
+endif()
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+
 # Each float op rounds to its own type, so the compiler may fuse only where the code asks for it.
 add_compile_options(-Wall -Wextra -ffp-contract=off)
 include_directories(native)

@@ -30,3 +30,5 @@ add_library(xetile_sim STATIC
   ops/synchronization.cpp
   ops/transfer.cpp)
 target_link_libraries(xetile_sim PUBLIC xetile_support)
+# In this, `Kernel` is a capability.
+set_source_files_properties(capabilities.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

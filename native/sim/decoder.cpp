@@ -11,7 +11,7 @@ namespace {
 constexpr uint32_t kMaxRows = 1U << 22;
 constexpr uint32_t kMaxTypeDepth = 255;
 
-const char* nameOf(Kind scalarKind) {
+const char* nameOfKind(Kind scalarKind) {
   if (scalarKind == Kind::Bool) return "boolean";
   return scalarKind == Kind::Int ? "integer" : "floating-point";
 }
@@ -126,7 +126,7 @@ Value Decoder::value(const Type& expected) {
 Value Decoder::value(Kind kind, uint32_t components) {
   const Value operand = value();
   if (!operand.type->holds(kind) || operand.type->components != components) {
-    reject("an operand must have ", components, " ", nameOf(kind), " components, and is ", *operand.type);
+    reject("an operand must have ", components, " ", nameOfKind(kind), " components, and is ", *operand.type);
   }
   return operand;
 }
@@ -204,7 +204,7 @@ Value Decoder::allocate(const Type& type) {
 }
 
 void expectResult(const Result& result, Kind kind) {
-  if (!result.type.holds(kind)) reject("the result must have ", nameOf(kind), " components, and is ", result.type);
+  if (!result.type.holds(kind)) reject("the result must have ", nameOfKind(kind), " components, and is ", result.type);
 }
 
 void expectSame(const Type& actual, const Type& expected, const char* role) {

@@ -6,3 +6,5 @@ add_library(xetile_spirv STATIC
   access/block_surface.cpp access/blocks.cpp access/cache_control.cpp access/elements.cpp access/lines.cpp
   access/panels.cpp access/runs.cpp)
 target_link_libraries(xetile_spirv PUBLIC xetile_program)
+# In these, `Op` is SPIR-V's.
+set_source_files_properties(code_builder.cpp module_builder.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -116,7 +116,7 @@ void perform(Subgroup& subgroup, const Atomic& atomic, const Value* result) {
 }
 
 /// Reads the pointer, the scope and the semantics, which every atomic instruction has.
-std::pair<Atomic, Ordering> readHead(Decoder& decoder) {
+std::pair<Atomic, Ordering> readAtomic(Decoder& decoder) {
   const Atomic atomic{decoder.value()};
   const bool isShared = atomic.pointer.type->pointsInto(StorageClass::Workgroup);
   if (!isShared && !atomic.pointer.type->pointsInto(StorageClass::CrossWorkgroup)) {
@@ -141,22 +141,22 @@ void finish(Decoder& decoder, const Result& result, const Atomic& atomic) {
 }
 
 void finishUpdate(Decoder& decoder, const Result& result, Combine update, bool hasOperand = true) {
-  Atomic atomic = readHead(decoder).first;
+  Atomic atomic = readAtomic(decoder).first;
   atomic.combine = update;
   if (hasOperand) atomic.operand = decoder.value(result.type);
   finish(decoder, result, atomic);
 }
 
-void decodeLoad(Decoder& decoder) {
+void decodeAtomicLoad(Decoder& decoder) {
   const Result result = decoder.result();
-  const auto [atomic, ordering] = readHead(decoder);
+  const auto [atomic, ordering] = readAtomic(decoder);
   if (ordering.releases() && ordering.order != spv::MemorySemantics::SequentiallyConsistent)
     reject("a load cannot release");
   finish(decoder, result, atomic);
 }
 
-void decodeStore(Decoder& decoder) {
-  const auto [head, ordering] = readHead(decoder);
+void decodeAtomicStore(Decoder& decoder) {
+  const auto [head, ordering] = readAtomic(decoder);
   if (ordering.acquires() && ordering.order != spv::MemorySemantics::SequentiallyConsistent)
     reject("a store cannot acquire");
   const Atomic atomic{head.pointer, replace, decoder.value(head.type())};
@@ -168,7 +168,7 @@ void decodeExchange(Decoder& decoder) { finishUpdate(decoder, decoder.result(), 
 void decodeCompareExchange(Decoder& decoder) {
   const Result result = decoder.result();
   expectResult(result, Kind::Int);
-  const auto [head, equal] = readHead(decoder);
+  const auto [head, equal] = readAtomic(decoder);
   const Ordering unequal = readSemantics(decoder, equal.scope);
   const bool isTooStrong =
       unequal.releases() ? unequal.order != spv::MemorySemantics::SequentiallyConsistent || equal.order != unequal.order
@@ -202,8 +202,8 @@ void decodeFloating(Decoder& decoder) {
 
 OpFamily atomicOps() {
   return {
-      {Op::AtomicLoad, "OpAtomicLoad", decodeLoad},
-      {Op::AtomicStore, "OpAtomicStore", decodeStore},
+      {Op::AtomicLoad, "OpAtomicLoad", decodeAtomicLoad},
+      {Op::AtomicStore, "OpAtomicStore", decodeAtomicStore},
       {Op::AtomicExchange, "OpAtomicExchange", decodeExchange},
       {Op::AtomicCompareExchange, "OpAtomicCompareExchange", decodeCompareExchange},
       {Op::AtomicIIncrement, "OpAtomicIIncrement", decodeInteger<Unsigned<std::plus<>>, false>},

@@ -17,8 +17,6 @@ struct MatrixFunction {
   bool isBUnsigned = false;
 };
 
-constexpr uint32_t kBytes = maskOf(MatrixAPackedInt8INTEL, MatrixBPackedInt8INTEL);
-
 constexpr MatrixFunction kFunctions[] = {
     {"intel_sub_group_f16_f16_matrix_mad_k16", 16, maskOf(MatrixAPackedFloat16INTEL, MatrixBPackedFloat16INTEL)},
     {"intel_sub_group_bf16_bf16_matrix_mad_k16", 16, maskOf(MatrixAPackedBFloat16INTEL, MatrixBPackedBFloat16INTEL)},

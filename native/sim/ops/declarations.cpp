@@ -21,7 +21,7 @@ void decodeVoid(Decoder& decoder) { decoder.defineType(decoder.literal(), {}); }
 
 void decodeBool(Decoder& decoder) { decoder.defineType(decoder.literal(), Type::scalar(Kind::Bool, 1)); }
 
-void decodeInt(Decoder& decoder) {
+void decodeIntType(Decoder& decoder) {
   const uint32_t id = decoder.literal();
   const uint32_t bits = decoder.literal();
   if (bits != 8 && bits != 16 && bits != 32 && bits != 64) reject("no integer has ", bits, " bits");
@@ -32,7 +32,7 @@ void decodeInt(Decoder& decoder) {
   decoder.defineType(id, Type::scalar(Kind::Int, bits));
 }
 
-void decodeFloat(Decoder& decoder) {
+void decodeFloatType(Decoder& decoder) {
   const uint32_t id = decoder.literal();
   const uint32_t bits = decoder.literal();
   if (bits != 16 && bits != 32 && bits != 64) reject("no float has ", bits, " bits");
@@ -202,8 +202,8 @@ OpFamily declarationOps() {
   return {
       {Op::TypeVoid, "OpTypeVoid", decodeVoid, Placement::Module},
       {Op::TypeBool, "OpTypeBool", decodeBool, Placement::Module},
-      {Op::TypeInt, "OpTypeInt", decodeInt, Placement::Module},
-      {Op::TypeFloat, "OpTypeFloat", decodeFloat, Placement::Module},
+      {Op::TypeInt, "OpTypeInt", decodeIntType, Placement::Module},
+      {Op::TypeFloat, "OpTypeFloat", decodeFloatType, Placement::Module},
       {Op::TypeVector, "OpTypeVector", decodeVector, Placement::Module},
       {Op::TypeArray, "OpTypeArray", decodeArray, Placement::Module},
       {Op::TypeStruct, "OpTypeStruct", decodeStruct, Placement::Module},

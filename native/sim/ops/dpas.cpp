@@ -70,7 +70,6 @@ struct Format {
 
 constexpr uint32_t kHalves = maskOf(MatrixAPackedFloat16INTEL, MatrixBPackedFloat16INTEL);
 constexpr uint32_t kBfloats = maskOf(MatrixAPackedBFloat16INTEL, MatrixBPackedBFloat16INTEL);
-constexpr uint32_t kBytes = maskOf(MatrixAPackedInt8INTEL, MatrixBPackedInt8INTEL);
 constexpr auto kHalf = unpack<halfToFloat>;
 constexpr auto kBfloat = unpack<bfloatToFloat>;
 constexpr auto kSigned = unpack<signedByteToFloat>;

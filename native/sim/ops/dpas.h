@@ -1,8 +1,12 @@
 #pragma once
 
 #include "sim/decoder.h"
+#include "sim/ops/ops.h"
 
 namespace xetile::sim {
+
+inline constexpr uint32_t kBytes = maskOf(spv::MatrixMultiplyAccumulateOperands::MatrixAPackedInt8INTEL,
+                                          spv::MatrixMultiplyAccumulateOperands::MatrixBPackedInt8INTEL);
 
 struct DpasOperands {
   uint64_t k;
