@@ -1,5 +1,7 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 export { kernel } from './dsl/kernel';
+export { loadNpy, saveNpy } from './files/npy';
+export { describeSafetensors, loadSafetensors, saveSafetensors } from './files/safetensors';
 export { check } from './inspect/check';
 export { compare } from './inspect/compare';
 export { explain } from './inspect/explain';
@@ -18,6 +20,8 @@ export { Tensor } from './runtime/tensor';
 
 export type { KernelBuilder, Parameter } from './dsl/kernel';
 export type { Index, MemRef, Scalar, ScatteredTile, Tile, Vector } from './dsl/values';
+export type { LoadFileOptions } from './files/arguments';
+export type { SafetensorsContents } from './files/safetensors';
 export type { CheckOptions, CheckReport } from './inspect/check';
 export type { Finding } from './inspect/check/findings';
 export type { CompareOptions, Comparison } from './inspect/compare';

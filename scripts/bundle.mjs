@@ -15,6 +15,8 @@ const INDEX = join(LIB, 'index.ts');
 
 /** Public functions that are loaded at their first call, by the file that lib/index.ts takes them from. */
 const DEFERRED = new Map([
+  ['./files/npy', ['loadNpy', 'saveNpy']],
+  ['./files/safetensors', ['describeSafetensors', 'loadSafetensors', 'saveSafetensors']],
   ['./inspect/check', ['check']],
   ['./inspect/compare', ['compare']],
   ['./inspect/explain', ['explain']],

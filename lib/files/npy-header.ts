@@ -1,33 +1,37 @@
 // All that comes before the elements of an .npy file: a signature, a version, a length and a Python dictionary.
 import { show } from '../ir/error';
-import { formatList } from '../ir/format';
-import { elementCount } from '../ir/types';
 import { invalidFile } from './errors';
 import type { Input } from './input';
-import { NPY_DTYPES, NPY_ELEMENTS, type NpyDType } from './npy-elements';
+import { describeOtherFormat, SIGNATURE_BYTES } from './other-formats';
 import { parsePythonLiteral, type PythonValue } from './python-literal';
+import { checkStoredShape, type StoredArray } from './stored-array';
+import { STORED_TYPES, type StoredType } from './stored-types';
 
-export interface NpyHeader {
-  readonly dtype: NpyDType;
-  readonly isBigEndian: boolean;
-  readonly shape: readonly number[];
-  /** Whether the first axis varies fastest, not the last. */
-  readonly isFortranOrder: boolean;
-}
+type NpyHeader = Omit<StoredArray, 'label'>;
+
+/** The kind and size. NumPy has no bfloat16, and saves the one that ml_dtypes adds as two raw bytes. */
+const CODES = {
+  bool: 'b1',
+  int8: 'i1',
+  int16: 'i2',
+  int32: 'i4',
+  int64: 'i8',
+  uint8: 'u1',
+  uint16: 'u2',
+  uint32: 'u4',
+  uint64: 'u8',
+  float16: 'f2',
+  bfloat16: 'V2',
+  float32: 'f4',
+  float64: 'f8',
+  float128: 'f16',
+} as const satisfies Record<StoredType, string>;
 
 const SIGNATURE = '\x93NUMPY';
 const KEYS = ['descr', 'fortran_order', 'shape'];
 const ALIGNMENT = 64;
 /** An array of numbers needs less than a thousandth of this. */
 const LONGEST_HEADER = 2 ** 20;
-
-/** What people pass by mistake, by its first bytes. */
-const OTHER_FORMATS: readonly (readonly [start: string, description: string])[] = [
-  ['PK', 'a zip archive, such as an .npz. Unzip it, and pass the .npy files inside'],
-  ['\x1f\x8b', 'compressed with gzip. Decompress it first'],
-  ['\x89HDF', 'an HDF5 file. Save the array with numpy.save'],
-  ['\x80', 'probably a Python pickle. Save the array with numpy.save'],
-];
 
 const OTHER_KINDS: Partial<Record<string, string>> = {
   O: 'Python objects',
@@ -41,13 +45,14 @@ const OTHER_KINDS: Partial<Record<string, string>> = {
 
 const latin1 = (bytes: Uint8Array): string => Buffer.from(bytes).toString('latin1');
 
-function checkSignature(path: string, start: string): void {
+async function checkSignature(input: Input): Promise<void> {
+  const start = latin1(await input.readUpTo(SIGNATURE.length));
   if (start === SIGNATURE) return;
-  if (start === '') throw invalidFile(path, 'is empty');
-  if (SIGNATURE.startsWith(start)) throw invalidFile(path, 'is truncated: it ends within its signature');
-  const [, other] = OTHER_FORMATS.find(([signature]) => start.startsWith(signature)) ?? [];
+  if (start === '') throw invalidFile(input.path, 'is empty');
+  if (SIGNATURE.startsWith(start)) throw invalidFile(input.path, 'is truncated: it ends within its signature');
+  const other = describeOtherFormat(start + latin1(await input.readUpTo(SIGNATURE_BYTES)));
   const clue = other ? `it is ${other}` : `it begins with ${show(start)}. Save the array with numpy.save`;
-  throw invalidFile(path, `is not an .npy file: ${clue}`);
+  throw invalidFile(input.path, `is not an .npy file: ${clue}`);
 }
 
 function elementOf(path: string, descr: PythonValue | undefined): Pick<NpyHeader, 'dtype' | 'isBigEndian'> {
@@ -56,7 +61,7 @@ function elementOf(path: string, descr: PythonValue | undefined): Pick<NpyHeader
   };
   if (Array.isArray(descr)) return refuse('records (a structured dtype)');
   const code = typeof descr === 'string' ? descr.replace(/^[<>|=]/, '') : '';
-  const dtype = NPY_DTYPES.find((name) => NPY_ELEMENTS[name].code === code);
+  const dtype = (Object.keys(CODES) as StoredType[]).find((name) => CODES[name] === code);
   if (dtype) return { dtype, isBigEndian: descr === `>${code}` };
   return refuse(`${OTHER_KINDS[code.charAt(0)] ?? 'an unknown dtype'} (${show(descr)})`);
 }
@@ -75,15 +80,13 @@ function parseDictionary(path: string, text: string): NpyHeader {
     return refuse('the shape is not a tuple of sizes');
   }
   const shape = sizes.map(Number);
-  if (![...shape, elementCount(shape)].every(Number.isSafeInteger)) {
-    refuse(`no file can hold an array of shape ${formatList(shape.slice(0, 64))}`);
-  }
+  checkStoredShape(path, shape);
   return { ...elementOf(path, descr), shape, isFortranOrder };
 }
 
 export async function readNpyHeader(input: Input): Promise<NpyHeader> {
   const { path } = input;
-  checkSignature(path, latin1(await input.readUpTo(SIGNATURE.length)));
+  await checkSignature(input);
   const version = (await input.read(2, 'the version')).join('.');
   if (!['1.0', '2.0', '3.0'].includes(version)) {
     throw invalidFile(path, `has .npy format version ${version}. Only 1.0, 2.0 and 3.0 can be read`);
@@ -98,10 +101,10 @@ export async function readNpyHeader(input: Input): Promise<NpyHeader> {
 }
 
 /** Version 1.0, for little-endian elements in C order. */
-export function formatNpyHeader(dtype: NpyDType, shape: readonly number[]): Uint8Array {
-  const { code, size } = NPY_ELEMENTS[dtype];
+export function formatNpyHeader(dtype: StoredType, shape: readonly number[]): Uint8Array {
+  const descr = (STORED_TYPES[dtype].size === 1 ? '|' : '<') + CODES[dtype];
   const tuple = `(${shape.join(', ')}${shape.length === 1 ? ',' : ''})`;
-  const dictionary = `{'descr': '${size === 1 ? '|' : '<'}${code}', 'fortran_order': False, 'shape': ${tuple}, }`;
+  const dictionary = `{'descr': '${descr}', 'fortran_order': False, 'shape': ${tuple}, }`;
   const preamble = `${SIGNATURE}\x01\x00??`;
   const length = Math.ceil((preamble.length + dictionary.length + 1) / ALIGNMENT) * ALIGNMENT;
   const header = Buffer.from(`${(preamble + dictionary).padEnd(length - 1)}\n`, 'latin1');

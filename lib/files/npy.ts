@@ -1,33 +1,51 @@
 // NumPy's file of one array.
-import { formatList } from '../ir/format';
-import { elementCount } from '../ir/types';
+import type { DType } from '../ir/elements';
+import { checkTensor, type Tensor } from '../runtime/tensor';
+import { checkPath, checkPlacement, type LoadFileOptions } from './arguments';
 import { invalidFile } from './errors';
 import { Input } from './input';
-import { NPY_ELEMENTS, type NpyDType, type NumberArray, swapByteOrder } from './npy-elements';
-import { formatNpyHeader, type NpyHeader, readNpyHeader } from './npy-header';
+import { formatNpyHeader, readNpyHeader } from './npy-header';
 import { writeOutput } from './output';
+import { type ArrayValues, describeArray, readTensor, readValues, type StoredArray } from './stored-array';
+import { STORED_AS } from './stored-types';
+import { bytesOf, joined } from './tensor-bytes';
 
-export interface NpyArray extends Omit<NpyHeader, 'isBigEndian'> {
-  /** In the file's order. float16 is widened to float32, and float128 rounded to float64. */
-  readonly values: NumberArray;
-}
-
-export function readNpy(path: string): Promise<NpyArray> {
+function withArray<T>(
+  path: string,
+  wanted: DType | undefined,
+  read: (input: Input, array: StoredArray) => Promise<T>,
+): Promise<T> {
   return Input.with(path, async (input) => {
-    const { isBigEndian, ...header } = await readNpyHeader(input);
-    const { size, decode } = NPY_ELEMENTS[header.dtype];
-    const contents = `${header.dtype} ${formatList(header.shape)}`;
-    const { buffer } = await input.read(elementCount(header.shape) * size, contents);
-    // NumPy ignores what follows, and so misreads a file whose line ends were converted.
-    if ((await input.readUpTo(1)).length > 0) {
-      throw invalidFile(path, `goes on after its ${contents}: it holds several arrays, or is damaged`);
+    const array = { ...(await readNpyHeader(input)), label: path };
+    if (array.dtype === 'bfloat16' && wanted !== 'bf16') {
+      throw invalidFile(path, 'holds raw bytes, two to an element. If they are bfloat16, ask for the dtype bf16');
     }
-    if (isBigEndian) swapByteOrder(buffer, size);
-    return { ...header, values: decode(buffer, path) };
+    const result = await read(input, array);
+    await input.checkEnded(`goes on after its ${describeArray(array)}: it holds several arrays, or is damaged`);
+    return result;
   });
 }
 
-/** `bytes` are little-endian elements in C order. */
-export function writeNpy(path: string, dtype: NpyDType, shape: readonly number[], bytes: Uint8Array): Promise<void> {
-  return writeOutput(path, [formatNpyHeader(dtype, shape), bytes]);
+/** `wanted` is the dtype that the user has asked for, if any. */
+export const readNpy = (path: string, wanted?: DType): Promise<ArrayValues> => withArray(path, wanted, readValues);
+
+/** Reads a NumPy `.npy` file into a new row-major tensor. */
+export async function loadNpy<D extends DType = DType>(
+  path: string | URL,
+  options: LoadFileOptions<D> = {},
+): Promise<Tensor<NoInfer<D>>> {
+  const placement = checkPlacement('loadNpy', options);
+  const read = (input: Input, array: StoredArray): Promise<Tensor> => readTensor(input, array, placement);
+  return (await withArray(checkPath(path), placement.dtype, read)) as Tensor<D>;
+}
+
+/**
+ * Writes a NumPy `.npy` file, whole or not at all. NumPy has no bf16, so that is widened exactly to float32. The tensor
+ * must not be written to or disposed of until the promise settles.
+ */
+export async function saveNpy(path: string | URL, tensor: Tensor): Promise<void> {
+  const file = checkPath(path);
+  const dtype = checkTensor('the tensor', tensor).dtype === 'bf16' ? 'f32' : tensor.dtype;
+  const header = formatNpyHeader(STORED_AS[dtype], tensor.shape);
+  await writeOutput(file, joined(header, [bytesOf(tensor, dtype, 'the tensor')]));
 }

@@ -1,9 +1,17 @@
 // Types and attributes in MLIR's notation, which messages use too.
 import type { ElementType } from './elements';
+import { show } from './error';
 import { type Extent, type MemRefType, SLM_SPACE, type TileType, type Type, type WgMap } from './types';
 
 export const formatElement = (element: ElementType): string => (element === 'u8' ? 'ui8' : element);
 export const formatList = (items: readonly (Extent | bigint)[]): string => `[${items.join(', ')}]`;
+
+const NAMES_LISTED = 20;
+
+export function formatNames(names: readonly string[]): string {
+  const rest = names.length > NAMES_LISTED ? ` and ${names.length - NAMES_LISTED} more` : '';
+  return names.slice(0, NAMES_LISTED).map(show).join(', ') + rest;
+}
 
 export function formatWgMap({ sgLayout, sgData }: WgMap): string {
   return `<sg_layout = ${formatList(sgLayout)}, sg_data = ${formatList(sgData)}>`;

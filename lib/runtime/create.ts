@@ -45,7 +45,7 @@ type NestedDType<Values, Depth extends unknown[] = []> = Depth['length'] extends
         : DType;
 
 /** Copies now, so that the caller may reuse the array at once. */
-function upload<D extends DType>(
+export function upload<D extends DType>(
   source: ArrayBufferView,
   stored: DType,
   shape: Shape,

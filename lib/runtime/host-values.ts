@@ -29,7 +29,7 @@ const DTYPE_OF_ARRAY: Partial<Record<string, DType>> = {
 };
 
 /** A conversion that wrapped or saturated here would turn a typing mistake into wrong numbers. */
-function checkFits(values: ArrayLike<number | bigint>, dtype: DType): void {
+function checkFits(values: ArrayLike<number | bigint>, dtype: DType, source: string | undefined): void {
   const [least, greatest] = integerRange(dtype);
   const [low, high] = [Number(least), Number(greatest + 1n)];
   for (let position = 0; position < values.length; position++) {
@@ -37,7 +37,8 @@ function checkFits(values: ArrayLike<number | bigint>, dtype: DType): void {
     if (typeof value === 'bigint' ? value >= least && value <= greatest : Math.trunc(value) >= low && value < high)
       continue;
     const range = `which holds ${least} to ${greatest}`;
-    throw new XeTileError('INVALID_ARGUMENT', `Element ${position} is ${value}, and does not fit ${dtype}, ${range}.`);
+    const element = source === undefined ? `Element ${position}` : `An element of ${source}`;
+    throw new XeTileError('INVALID_ARGUMENT', `${element} is ${value}, and does not fit ${dtype}, ${range}.`);
   }
 }
 
@@ -66,16 +67,17 @@ function filled<Item, Items extends Record<number, Item>>(
   return array;
 }
 
-export function readHostValues(values: unknown, dtype: DType | undefined): HostValues {
+/** `source` names the file that the values are a part of. */
+export function readHostValues(values: unknown, dtype: DType | undefined, source?: string): HostValues {
   const stored = DTYPE_OF_ARRAY[tagOf(values)];
   if (stored && isTypedArray(values)) {
-    if (dtype && dtype !== stored && !isFloat(dtype)) checkFits(values, dtype);
+    if (dtype && dtype !== stored && !isFloat(dtype)) checkFits(values, dtype, source);
     return { array: values, stored, natural: stored, shape: [values.length] };
   }
 
   const { numbers, shape, natural } = isTypedArray(values) ? unsignedValues(values) : nestedValues(values);
   const wanted = dtype ?? natural;
-  if (!isFloat(wanted)) checkFits(numbers, wanted);
+  if (!isFloat(wanted)) checkFits(numbers, wanted, source);
   if (wanted !== 'i64') {
     const array = filled(new Float64Array(numbers.length), numbers, wanted === 'f64' ? Number : toDoubleForNarrowing);
     return { array, stored: 'f64', natural, shape };

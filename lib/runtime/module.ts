@@ -2,6 +2,7 @@ import { constants } from 'node:buffer';
 import { inspect, types } from 'node:util';
 import { checkOptions } from '../ir/arguments';
 import { invalidArgument, show, XeTileError } from '../ir/error';
+import { formatNames } from '../ir/format';
 import type { Func, Program } from '../ir/nodes';
 import { decodeText, withoutMark } from '../mlir/encoding';
 import { Kernel } from './kernel';
@@ -17,13 +18,6 @@ interface Entry {
   /** `module::name`. */
   readonly fullName: string;
   kernel?: Kernel;
-}
-
-const NAMES_LISTED = 20;
-
-function listNames(names: readonly string[]): string {
-  const rest = names.length > NAMES_LISTED ? ` and ${names.length - NAMES_LISTED} more` : '';
-  return names.slice(0, NAMES_LISTED).map(show).join(', ') + rest;
 }
 
 /** A verified MLIR file. Make one with `parse()`. */
@@ -58,11 +52,11 @@ export class Module {
     const [entry] = matches;
     if (entry && matches.length === 1) return (entry.kernel ??= new Kernel(entry.func));
     if (entry) {
-      const choices = listNames(matches.map(({ fullName }) => fullName));
+      const choices = formatNames(matches.map(({ fullName }) => fullName));
       throw new XeTileError('INVALID_ARGUMENT', `Several kernels are called ${show(name)}. Choose from ${choices}.`);
     }
     const names = this.kernelNames;
-    const known = names.length > 0 ? `The kernels are ${listNames(names)}` : 'The text has no gpu.func';
+    const known = names.length > 0 ? `The kernels are ${formatNames(names)}` : 'The text has no gpu.func';
     throw new XeTileError('INVALID_ARGUMENT', `There is no kernel ${show(name)}. ${known}.`);
   }
 

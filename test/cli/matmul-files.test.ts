@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { safetensors } from '../files/formats';
 import { type Outcome, shell, useScratchFolder } from '../support/cli';
 import { describeWithNumpy, numpy } from '../support/numpy';
 
@@ -110,6 +111,39 @@ print(c.dtype, c.shape == expected.shape)`;
     expect(outcome.stderr).toMatch(cause);
     expect(readFileSync(scratch('C.npy'), 'utf8')).toBe('old');
     expect(readdirSync(scratch())).toEqual(['A.npy', 'B.npy', 'C.npy']);
+  });
+
+  describe('with a .safetensors file', () => {
+    // The bfloat16 bits of 1, 2, 3 and 4.
+    const weights = new Uint8Array(Uint16Array.of(0x3f80, 0x4000, 0x4040, 0x4080).buffer);
+    const entry = { dtype: 'BF16', shape: [2, 2], data_offsets: [0, 8] };
+    const scale = { dtype: 'F8_E4M3', shape: [], data_offsets: [8, 9] };
+
+    beforeEach(() => {
+      writeFileSync(scratch('a:b.safetensors'), safetensors({ 'dense/kernel:0': entry, scale }, [...weights, 0]));
+      writeFileSync(scratch('one.safetensors'), safetensors({ only: entry }, weights));
+    });
+
+    test.each([
+      ['a:b.safetensors:dense/kernel:0 one.safetensors', '[[7.0, 10.0], [15.0, 22.0]]'],
+      ['one.safetensors <(cat one.safetensors):only --transpose-b', '[[5.0, 11.0], [11.0, 25.0]]'],
+    ])('multiplies %s in bf16', (operands, product) => {
+      const { stdout, stderr } = run(`xetile matmul ${operands} -o C.npy --json`);
+      expect([stderr, JSON.parse(stdout).dtype]).toEqual(['', 'bf16']);
+      expect(numpy(scratch(), "print(np.load('C.npy').tolist())")).toBe(`${product}\n`);
+    });
+
+    test.each([
+      ['a:b.safetensors -o C.npy', 1, "as a:b.safetensors:NAME. It has 'dense/kernel:0', 'scale'."],
+      ['a:b.safetensors:scale -o C.npy', 1, "a:b.safetensors:scale holds 'F8_E4M3'"],
+      ['absent.safetensors:w -o C.npy', 1, 'Cannot read absent.safetensors: no such file'],
+      ['one.safetensors -o one.safetensors', 2, 'written as an .npy file'],
+    ])('refuses %s', (rest, status, cause) => {
+      expect(run(`xetile matmul one.safetensors ${rest}`)).toMatchObject({
+        status,
+        stderr: expect.stringContaining(cause),
+      });
+    });
   });
 
   test('works in a pipeline', () => {

@@ -1,21 +1,13 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import fc from 'fast-check';
-import { readNpy, writeNpy } from '../../lib/files/npy';
-import { NPY_DTYPES } from '../../lib/files/npy-elements';
+import { loadNpy, saveNpy, tensor } from '../../lib';
+import { readNpy } from '../../lib/files/npy';
 import { useScratchFolder } from '../support/cli';
 import { describeWithNumpy, numpy } from '../support/numpy';
+import { dictionary, npy } from './formats';
 
 const scratch = useScratchFolder();
-
-function npy(header: string, elements: ArrayLike<number> = []): Buffer {
-  const preamble = Buffer.from('\x93NUMPY\x01\x00??', 'latin1');
-  preamble.writeUInt16LE(header.length, 8);
-  return Buffer.concat([preamble, Buffer.from(header, 'latin1'), Uint8Array.from(elements)]);
-}
-
-const dictionary = (shape: string, descr = "'|u1'", order = 'False'): string =>
-  `{'descr': ${descr}, 'fortran_order': ${order}, 'shape': ${shape}, }\n`;
 
 const VALID = npy(dictionary('(2, 2)'), [1, 2, 3, 4]);
 
@@ -108,9 +100,13 @@ test.each([
 });
 
 describeWithNumpy('files from NumPy', () => {
-  const dtypes = NPY_DTYPES.filter((dtype) => dtype !== 'float128' || process.arch === 'x64');
+  const dtypes = Object.entries({
+    ...{ bool: 'u8', int8: 'i8', int16: 'i16', int32: 'i32', int64: 'i64' },
+    ...{ uint8: 'u8', uint16: 'i32', uint32: 'i64', uint64: 'i64', float16: 'f16', float32: 'f32', float64: 'f64' },
+    ...(process.arch === 'x64' && { float128: 'f64' }),
+  });
 
-  test.each(dtypes)('%s is read in every version, order and byte order', async (dtype) => {
+  test.each(dtypes)('%s is read in every version, order and byte order, and loaded as %s', async (dtype, held) => {
     const listing = numpy(
       scratch(),
       `
@@ -118,21 +114,26 @@ import itertools, json
 kind = np.dtype('${dtype}').kind
 if kind == 'f': values = [0.1, -2.5, 6e-8, 65504, -np.inf, np.nan]
 elif kind == 'b': values = [1, 0, 0, 1, 1, 0]
-else: values = [np.iinfo('${dtype}').min, np.iinfo('${dtype}').max, 0, 1, 2, 100]
+else: values = [np.iinfo('${dtype}').min, min(np.iinfo('${dtype}').max, 2**63 - 1), 0, 1, 2, 100]
 files = {}
 for version, order, endian in itertools.product([1, 2, 3], 'CF', '<>'):
     array = np.array(values, '${dtype}').reshape(2, 3).astype(np.dtype('${dtype}').newbyteorder(endian), order=order)
     name = f'{order}{len(files)}.npy'
     with open(name, 'wb') as file: np.lib.format.write_array(file, array, (version, 0))
-    files[name] = [json.dumps(float(x) if kind == 'f' else int(x)) for x in array.ravel(order)]
+    files[name] = [[json.dumps(float(x) if kind == 'f' else int(x)) for x in array.ravel(o)] for o in (order, 'C')]
 print(json.dumps(files))`,
     );
-    const files = Object.entries<string[]>(JSON.parse(listing));
+    const files = Object.entries<[string[], string[]]>(JSON.parse(listing));
     expect(files).toHaveLength(12);
-    for (const [name, texts] of files) {
+    for (const [name, [texts, rowMajor]] of files) {
       const { values, ...header } = await readNpy(scratch(name));
-      expect(header).toEqual({ dtype, shape: [2, 3], isFortranOrder: name.startsWith('F') });
+      expect(header).toEqual({ label: scratch(name), dtype, shape: [2, 3], isFortranOrder: name.startsWith('F') });
       expect([...values]).toEqual(texts.map((text) => (dtype.endsWith('int64') ? BigInt(text) : Number(text))));
+      const loaded = await loadNpy(scratch(name));
+      expect([loaded.dtype, loaded.shape, loaded.strides]).toEqual([held, [2, 3], [3, 1]]);
+      expect([...(await loaded.data())]).toEqual(
+        rowMajor.map((text) => (held === 'i64' ? BigInt(text) : Number(text))),
+      );
     }
   });
 
@@ -153,7 +154,17 @@ print(json.dumps(files))`,
   test.each([[[]], [[3]], [[2, 0]], [[2, 3, 4]]])('shape %j is written as NumPy writes it', async (shape: number[]) => {
     numpy(scratch(), `np.save('theirs.npy', np.full([${shape.join()}], 7, 'int32'))`);
     const values = new Int32Array(shape.reduce((count, size) => count * size, 1)).fill(7);
-    await writeNpy(scratch('ours.npy'), 'int32', shape, new Uint8Array(values.buffer));
+    await saveNpy(scratch('ours.npy'), tensor(values, { shape }));
     expect(readFileSync(scratch('ours.npy'))).toEqual(readFileSync(scratch('theirs.npy')));
+    expect((await loadNpy(scratch('theirs.npy'))).shape).toEqual(shape);
+  });
+
+  test('each dtype is written as NumPy writes it, and bf16 as float32', async () => {
+    const codes = { f16: 'f2', bf16: 'f4', f32: 'f4', f64: 'f8', i8: 'i1', u8: 'u1', i16: 'i2', i32: 'i4', i64: 'i8' };
+    numpy(scratch(), `for name, code in ${JSON.stringify(codes)}.items(): np.save(name, np.array([1, 127], code))`);
+    for (const dtype of Object.keys(codes) as (keyof typeof codes)[]) {
+      await saveNpy(scratch('ours.npy'), tensor([1, 127], { dtype }));
+      expect(readFileSync(scratch('ours.npy'))).toEqual(readFileSync(scratch(`${dtype}.npy`)));
+    }
   });
 });

@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { writeNpy } from '../../lib/files/npy';
+import { saveNpy, zeros } from '../../lib';
 import { shell, UNBUNDLED_MAIN, useScratchFolder } from '../support/cli';
 import { describeWithDrivers, standInEnvironment } from '../support/drivers';
 
@@ -48,7 +48,7 @@ describe('xetile check', () => {
   });
 
   test('takes the launch from its options', async () => {
-    await writeNpy(scratch('zeros.npy'), 'float32', [8, 16], new Uint8Array(8 * 16 * 4));
+    await saveNpy(scratch('zeros.npy'), zeros([8, 16]));
     const { status, stdout } = xetile(
       `check overlapping-stores.mlir --grid 3 --arg in=${scratch('zeros.npy')} --arg out=13x16`,
     );

@@ -1,6 +1,6 @@
 // Makes up a launch for a kernel that nothing in its file launches.
 import { allocate } from '../../files/errors';
-import { readNpy } from '../../files/npy';
+import { loadNpy } from '../../files/npy';
 import { dtypeOf } from '../../host/run-launch';
 import { originsOf } from '../../ir/effects';
 import { type ElementType, isFloat } from '../../ir/elements';
@@ -55,13 +55,6 @@ function randomTensor(shape: Shape, element: ElementType, random: () => number):
   return tensor(values, { shape, dtype: dtypeOf(element), device: 'cpu' });
 }
 
-async function fileTensor(path: string, element: ElementType): Promise<Tensor> {
-  const { values, shape, isFortranOrder } = await readNpy(path);
-  const order = isFortranOrder ? [...shape.keys()].reverse() : [...shape.keys()];
-  const stored = { shape: order.map((axis) => at(shape, axis)), dtype: dtypeOf(element), device: 'cpu' } as const;
-  return tensor(values, stored).permute(order);
-}
-
 /** With the strides that the parameter's type asks for. */
 async function sampleTensor(
   name: string,
@@ -70,7 +63,7 @@ async function sampleTensor(
   random: () => number,
 ): Promise<Tensor> {
   const values = given?.toLowerCase().endsWith('.npy')
-    ? await fileTensor(given, type.element)
+    ? await loadNpy(given, { dtype: dtypeOf(type.element), device: 'cpu' })
     : randomTensor(
         exampleLayout(type, given === undefined ? given : parseShape(name, given)).shape,
         type.element,

@@ -1,13 +1,19 @@
 // Chooses the type in which two files are multiplied, and says what that does to their values.
 import type { Multipliable } from '../../dsl/compute-ops';
-import type { NpyDType } from '../../files/npy-elements';
+import type { StoredType } from '../../files/stored-types';
 import { isFloat } from '../../ir/elements';
 import { XeTileError } from '../../ir/error';
 import { exactnessTest, FORMATS, GREATEST_I32 } from './formats';
 import { type Operand, sumBound } from './operand';
 
 /** The types that matmul takes as they are. None is a default of NumPy's, so somebody chose it. */
-const DELIBERATE: Partial<Record<NpyDType, Multipliable>> = { float32: 'f32', float16: 'f16', int8: 'i8', uint8: 'u8' };
+const DELIBERATE: Partial<Record<StoredType, Multipliable>> = {
+  float32: 'f32',
+  float16: 'f16',
+  bfloat16: 'bf16',
+  int8: 'i8',
+  uint8: 'u8',
+};
 
 const GREATEST_EXACT_F32_SUM = 2 ** FORMATS.f32.precision;
 
@@ -16,16 +22,16 @@ export interface Conversion {
   readonly notes: readonly string[];
 }
 
-const holdsIntegers = ({ dtype }: Operand): boolean => !dtype.startsWith('float');
+const holdsIntegers = ({ dtype }: Operand): boolean => !dtype.includes('float');
 
 function misfit(operand: Operand, dtype: Multipliable): string | undefined {
   const { least, greatest } = FORMATS[dtype];
   const values: Iterable<number | bigint> = operand.values;
   const outlier = [operand.greatest, operand.least].find((value) => value < least || value > greatest);
-  if (outlier !== undefined) return `${operand.path} holds ${outlier}, which does not fit ${dtype}`;
+  if (outlier !== undefined) return `${operand.label} holds ${outlier}, which does not fit ${dtype}`;
   if (isFloat(dtype) || holdsIntegers(operand)) return undefined;
   for (const value of values) {
-    if (!Number.isInteger(value)) return `${operand.path} holds ${value}, which is not an integer`;
+    if (!Number.isInteger(value)) return `${operand.label} holds ${value}, which is not an integer`;
   }
   return undefined;
 }
@@ -41,7 +47,7 @@ function obstacleTo(dtype: Multipliable, a: Operand, b: Operand): string | undef
 function preferredDtype(a: Operand, b: Operand): Multipliable {
   const [left, right] = [DELIBERATE[a.dtype], DELIBERATE[b.dtype]];
   if (left && right && left !== right) {
-    const types = `${a.path} is ${a.dtype} and ${b.path} is ${b.dtype}`;
+    const types = `${a.label} is ${a.dtype} and ${b.label} is ${b.dtype}`;
     throw new XeTileError('DTYPE_MISMATCH', `${types}. Say which type to multiply in, for example --dtype f32.`);
   }
   const deliberate = left ?? right;
@@ -70,7 +76,9 @@ function describeLoss({ values, dtype: source }: Operand, dtype: Multipliable): 
 function notesOn(dtype: Multipliable, a: Operand, b: Operand): string[] {
   const notes = [a, b]
     .filter((operand) => DELIBERATE[operand.dtype] !== dtype)
-    .map((operand) => `${operand.path} is converted from ${operand.dtype} to ${dtype}${describeLoss(operand, dtype)}.`);
+    .map(
+      (operand) => `${operand.label} is converted from ${operand.dtype} to ${dtype}${describeLoss(operand, dtype)}.`,
+    );
   if (isFloat(dtype) && holdsIntegers(a) && holdsIntegers(b) && sumBound(a, b) > GREATEST_EXACT_F32_SUM) {
     notes.push(`Sums may not be exact: they could pass ${GREATEST_EXACT_F32_SUM}, above which f32 skips integers.`);
   }

@@ -1,20 +1,20 @@
 // A file that is to be multiplied.
 import type { Multipliable } from '../../dsl/compute-ops';
-import { type NpyArray, readNpy } from '../../files/npy';
+import { readNamedArray } from '../../files/named-array';
+import type { ArrayValues } from '../../files/stored-array';
 import { tensor } from '../../runtime/create';
 import type { Device } from '../../runtime/device';
 import type { Tensor } from '../../runtime/tensor';
 
-export interface Operand extends NpyArray {
-  readonly path: string;
+export interface Operand extends ArrayValues {
   /** Of zero and the finite values. */
   readonly least: number;
   readonly greatest: number;
   readonly isAllFinite: boolean;
 }
 
-export async function readOperand(path: string): Promise<Operand> {
-  const array = await readNpy(path);
+export async function readOperand(name: string, requested: Multipliable | undefined): Promise<Operand> {
+  const array = await readNamedArray(name, requested);
   const { values } = array;
   let [least, greatest, isAllFinite] = [0, 0, true];
   for (let position = 0; position < values.length; position++) {
@@ -23,7 +23,7 @@ export async function readOperand(path: string): Promise<Operand> {
     else if (value < least) least = value;
     else if (value > greatest) greatest = value;
   }
-  return { ...array, path, least, greatest, isAllFinite };
+  return { ...array, least, greatest, isAllFinite };
 }
 
 const magnitude = ({ least, greatest }: Operand): number => Math.max(-least, greatest);

@@ -1,4 +1,5 @@
-// NumPy's element types, and how the bytes of each become numbers.
+// The element types of files, and how the bytes of each become numbers.
+import type { DType } from '../ir/elements';
 import { allocate, invalidFile } from './errors';
 
 export type NumberArray =
@@ -13,10 +14,10 @@ export type NumberArray =
   | Float32Array
   | Float64Array;
 
-export interface NpyElement {
-  /** The kind and size, as in a header. */
-  readonly code: string;
+interface StoredElement {
   readonly size: number;
+  /** What a tensor holds it as. */
+  readonly dtype: DType;
   /** From little-endian elements. The result may share their memory. */
   readonly decode: (buffer: ArrayBuffer, path: string) => NumberArray;
 }
@@ -33,12 +34,21 @@ function halfValue(bits: number): number {
   return sign * (exponent === 0 ? fraction * 2 ** -24 : (0x400 + fraction) * 2 ** (exponent - 25));
 }
 
+let halfValues: Float32Array | undefined;
+
 function decodeHalves(buffer: ArrayBuffer, path: string): Float32Array {
-  const table = Float32Array.from({ length: 2 ** 16 }, (_, bits) => halfValue(bits));
+  const table = (halfValues ??= Float32Array.from({ length: 2 ** 16 }, (_, bits) => halfValue(bits)));
   const halves = new Uint16Array(buffer);
   const values = allocate(Float32Array, halves.length, path);
   for (let position = 0; position < halves.length; position++) values[position] = table[halves[position] ?? 0] ?? NaN;
   return values;
+}
+
+function decodeBrainFloats(buffer: ArrayBuffer, path: string): Float32Array {
+  const tops = new Uint16Array(buffer);
+  const words = allocate(Uint32Array, tops.length, path);
+  for (let position = 0; position < tops.length; position++) words[position] = (tops[position] ?? 0) << 16;
+  return new Float32Array(words.buffer);
 }
 
 /** A file does not say whose `long double` it holds. Like NumPy, we take it for this machine's: x87's 80 bits. */
@@ -60,32 +70,44 @@ function decodeLongDoubles(buffer: ArrayBuffer, path: string): Float64Array {
 }
 
 function plain(
-  kind: string,
+  dtype: DType,
   TypedArray: { new (buffer: ArrayBuffer): NumberArray; BYTES_PER_ELEMENT: number },
-): NpyElement {
-  const size = TypedArray.BYTES_PER_ELEMENT;
-  return { code: `${kind}${size}`, size, decode: (buffer) => new TypedArray(buffer) };
+): StoredElement {
+  return { size: TypedArray.BYTES_PER_ELEMENT, dtype, decode: (buffer) => new TypedArray(buffer) };
 }
 
-export const NPY_ELEMENTS = {
-  bool: { code: 'b1', size: 1, decode: decodeBooleans },
-  int8: plain('i', Int8Array),
-  int16: plain('i', Int16Array),
-  int32: plain('i', Int32Array),
-  int64: plain('i', BigInt64Array),
-  uint8: plain('u', Uint8Array),
-  uint16: plain('u', Uint16Array),
-  uint32: plain('u', Uint32Array),
-  uint64: plain('u', BigUint64Array),
-  float16: { code: 'f2', size: 2, decode: decodeHalves },
-  float32: plain('f', Float32Array),
-  float64: plain('f', Float64Array),
-  float128: { code: 'f16', size: 16, decode: decodeLongDoubles },
-} as const satisfies Record<string, NpyElement>;
+export const STORED_TYPES = {
+  bool: { size: 1, dtype: 'u8', decode: decodeBooleans },
+  int8: plain('i8', Int8Array),
+  int16: plain('i16', Int16Array),
+  int32: plain('i32', Int32Array),
+  int64: plain('i64', BigInt64Array),
+  uint8: plain('u8', Uint8Array),
+  uint16: plain('i32', Uint16Array),
+  uint32: plain('i64', Uint32Array),
+  uint64: plain('i64', BigUint64Array),
+  float16: { size: 2, dtype: 'f16', decode: decodeHalves },
+  bfloat16: { size: 2, dtype: 'bf16', decode: decodeBrainFloats },
+  float32: plain('f32', Float32Array),
+  float64: plain('f64', Float64Array),
+  float128: { size: 16, dtype: 'f64', decode: decodeLongDoubles },
+} as const satisfies Record<string, StoredElement>;
 
 /** By NumPy's name. */
-export type NpyDType = keyof typeof NPY_ELEMENTS;
-export const NPY_DTYPES = Object.keys(NPY_ELEMENTS) as NpyDType[];
+export type StoredType = keyof typeof STORED_TYPES;
+
+/** The type that has the same bits as each dtype. */
+export const STORED_AS = {
+  f16: 'float16',
+  bf16: 'bfloat16',
+  f32: 'float32',
+  f64: 'float64',
+  i8: 'int8',
+  u8: 'uint8',
+  i16: 'int16',
+  i32: 'int32',
+  i64: 'int64',
+} as const satisfies Record<DType, StoredType>;
 
 export function swapByteOrder(buffer: ArrayBuffer, size: number): void {
   const bytes = new Uint8Array(buffer);
