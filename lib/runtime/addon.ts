@@ -1,9 +1,8 @@
-import { dirname } from 'node:path';
-import loadPrebuilt from 'node-gyp-build';
 import { type ErrorCode, internalError, XeTileError } from '../ir/error';
 import type { Location } from '../ir/location';
 import type { Target } from '../target/targets';
 import type { KernelArgument } from './compiled-kernel';
+import { loadAddon } from './load-addon';
 
 declare const owns: unique symbol;
 export type MailboxHandle = { readonly [owns]: 'mailbox' };
@@ -172,21 +171,6 @@ export interface Addon {
 
 let loaded: Addon | undefined;
 
-function load(): Addon {
-  try {
-    return loadPrebuilt(dirname(dirname(__dirname))) as Addon;
-  } catch (cause) {
-    const detail =
-      String((cause as Error | undefined)?.message)
-        .trim()
-        .split('\n')[0] ?? '';
-    const remedy = 'Install CMake and a C++20 compiler, then run `npm rebuild xetile`.';
-    throw new XeTileError('ADDON_UNAVAILABLE', `xetile's native addon could not be loaded: ${detail}\n${remedy}`, {
-      cause,
-    });
-  }
-}
-
 /** Finds an op's place from its ordinal in an op list. */
 export type LocateOp = (ordinal: number) => Location | undefined;
 
@@ -199,7 +183,7 @@ export function fromNativeError(error: unknown, locate?: LocateOp): XeTileError 
 
 /** Calls the addon, loading it at first use: building and verifying kernels does not need it. */
 export function native<Result>(call: (addon: Addon) => Result, locate?: LocateOp): Result {
-  loaded ??= load();
+  loaded ??= loadAddon() as Addon;
   try {
     return call(loaded);
   } catch (error) {

@@ -1,3 +1,8 @@
 declare module 'node-gyp-build' {
-  export default function load(packageFolder: string): unknown;
+  const load: {
+    (packageFolder: string): unknown;
+    /** The file that would be loaded. It throws if there is none. */
+    resolve(packageFolder: string): string;
+  };
+  export default load;
 }

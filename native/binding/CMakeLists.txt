@@ -14,3 +14,16 @@ target_link_libraries(xetile PRIVATE xetile_runtime xetile_sim xetile_levelzero 
 if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
   target_link_options(xetile PRIVATE -Wl,-z,nodelete)
 endif()
+
+# A prebuild must not need the libstdc++ of the machine that made it. The copy inside is hidden, or Node's would be mixed
+# with it. Sanitizers intercept only a shared one.
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux" AND NOT XETILE_SANITIZERS)
+  include(CheckLinkerFlag)
+  check_linker_flag(CXX -static-libstdc++ XETILE_HAS_STATIC_LIBSTDCXX)
+  if(XETILE_HAS_STATIC_LIBSTDCXX)
+    target_link_options(xetile PRIVATE -static-libstdc++
+      LINKER:--gc-sections LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+  endif()
+elseif(APPLE)
+  target_link_options(xetile PRIVATE LINKER:-undefined,dynamic_lookup)
+endif()

@@ -115,7 +115,8 @@ constexpr MathFunction<double(double, double)> kBinaryFunctions[] = {
     {Std::fmax, [](double x, double y) { return Maximum{}(x, y); }},
     {Std::fmin, [](double x, double y) { return Minimum{}(x, y); }},
     {Std::fmod, ::fmod},
-    {Std::hypot, ::hypot},
+    // `hypot` alone would make the addon need glibc 2.35.
+    {Std::hypot, [](double x, double y) { return static_cast<double>(::hypotl(x, y)); }},
     {Std::pow, ::pow},
     {Std::remainder, ::remainder},
     {Std::native_divide, [](double x, double y) { return x / y; }, true},
