@@ -69,7 +69,12 @@ const findingCore = {
 const { values: options } = parseArgs({ options: { quick: { type: 'boolean' } } });
 
 await build({
-  input: { index: INDEX, cli: join(LIB, 'cli/main.ts'), 'host-worker': join(LIB, 'cli/inspect/host-worker.ts') },
+  input: {
+    index: INDEX,
+    cli: join(LIB, 'cli/main.ts'),
+    'host-worker': join(LIB, 'cli/inspect/host-worker.ts'),
+    'progress-worker': join(LIB, 'cli/progress-worker.ts'),
+  },
   platform: 'node',
   external: /^[^./\0]/,
   plugins: [deferring, splitting, findingCore],

@@ -3,8 +3,9 @@ import { check } from '../inspect/check';
 import type { Finding } from '../inspect/check/findings';
 import { counted } from '../inspect/text';
 import { addLaunchOptions, type LaunchChoice, launchesOf, titleOf } from './inspect/launches';
-import { print, printJson, withProgress } from './inspect/output';
+import { print, printJson } from './inspect/output';
 import { jsonOption } from './options';
+import { startStep } from './progress';
 import { examples, EXIT_STATUS, printNote } from './terminal';
 
 /** The same for one mistake in every launch. */
@@ -22,7 +23,7 @@ async function checkFile(path: string, options: LaunchChoice & { readonly json?:
   for await (const launch of launchesOf(path, options)) {
     const { name, kernel, grid, subgroups, args } = launch;
     const title = `launch ${launches.length + 1}: ${titleOf(launch)}`;
-    const report = await withProgress(title, (onProgress) => check(kernel, { grid, subgroups, onProgress }, ...args));
+    const report = await check(kernel, { grid, subgroups, onProgress: startStep(title) }, ...args);
     launches.push({ kernel: name, grid, subgroups, ...report });
 
     const fresh = report.findings.filter((finding) => !distinct.has(keyOf(finding)));

@@ -5,8 +5,9 @@ import { counted, formatTable } from '../inspect/text';
 import type { Device } from '../runtime/device';
 import { getDevice } from '../runtime/devices';
 import { addLaunchOptions, type FileLaunch, type LaunchChoice, launchesOf, titleOf } from './inspect/launches';
-import { print, printJson, withProgress } from './inspect/output';
+import { print, printJson } from './inspect/output';
 import { deviceOption, jsonOption } from './options';
+import { startStep } from './progress';
 import { deviceFacts, examples, EXIT_STATUS } from './terminal';
 
 interface Options extends LaunchChoice {
@@ -52,9 +53,8 @@ async function compareFile(path: string, options: Options, command: Command): Pr
   for await (const launch of launchesOf(path, options)) {
     const { name, kernel, grid, subgroups, args } = launch;
     const title = `launch ${launches.length + 1}: ${titleOf(launch)}`;
-    const comparison = await withProgress(title, (onProgress) =>
-      compare(kernel, { grid, subgroups, device, atol, rtol, onProgress }, ...args),
-    );
+    const onProgress = startStep(title);
+    const comparison = await compare(kernel, { grid, subgroups, device, atol, rtol, onProgress }, ...args);
     launches.push({ kernel: name, grid, subgroups, ...comparison });
     // A program that launches in a loop would print the same table again and again.
     const key = JSON.stringify([name, comparison.passed, comparison.departure?.position]);

@@ -6,7 +6,6 @@ import { readTextFile } from '../files/text';
 import { explain } from '../inspect/explain';
 import { renderPage } from '../inspect/explain/page';
 import { formatFacts } from '../inspect/explain/terminal-text';
-import { printable } from '../inspect/text';
 import { at } from '../ir/error';
 import type { Func } from '../ir/nodes';
 import type { Shape } from '../ir/types';
@@ -22,8 +21,9 @@ import {
   parseNumber,
   parseShape,
 } from './inspect/argument-option';
-import { print, printJson, withProgress } from './inspect/output';
+import { print, printJson } from './inspect/output';
 import { jsonOption } from './options';
+import { reportProgress } from './progress';
 import { cleaningUpOnSignal } from './signals';
 import { examples } from './terminal';
 
@@ -72,9 +72,8 @@ async function explainFile(path: string, options: Options, command: Command): Pr
       subgroups: options.subgroups ?? launchedSubgroups(module.program, func),
       like: likeOf(func, options.arg),
     };
-    const explanation = await withProgress(`compiling @${printable(name)}`, () =>
-      Promise.resolve(explain(kernel, options.target, launch)),
-    );
+    reportProgress(`compiling @${name}`, kernels.length / chosen.length);
+    const explanation = explain(kernel, options.target, launch);
     kernels.push({ func, facts: { ...explanation, kernel: name } });
   }
 

@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
+import { isatty } from 'node:tty';
 import { Command, CommanderError } from 'commander';
 import { ioError, isSystemError } from '../files/errors';
 import { XeTileError } from '../ir/error';
@@ -9,6 +10,7 @@ import { addCompileCommand } from './compile';
 import { addDevicesCommand } from './devices';
 import { addExplainCommand } from './explain';
 import { addMatmulCommand } from './matmul';
+import { startProgress } from './progress';
 import { addRunCommand } from './run';
 import { addSelfTestCommand } from './selftest';
 import { examples, EXIT_STATUS, printError } from './terminal';
@@ -34,7 +36,11 @@ function createProgram(): Command {
     .version(version)
     .addHelpText('after', examples('xetile devices', 'xetile matmul 1024 1024 1024'))
     .showHelpAfterError('Add --help for the usage and examples.')
-    .exitOverride();
+    .exitOverride()
+    .hook('preAction', (_, command) => {
+      const readsTyping = command.args.some((path) => path === '-' || path === '/dev/stdin') && isatty(0);
+      if (!readsTyping) startProgress([command.name(), ...command.args].join(' '));
+    });
   for (const addCommand of COMMANDS) addCommand(program);
   return program;
 }

@@ -4,6 +4,7 @@ import { ioError, isSystemError } from '../files/errors';
 import { runProgram } from '../host';
 import type { Device } from '../runtime/device';
 import { deviceOption } from './options';
+import { aroundProgress } from './progress';
 import { readModule } from './read-module';
 import { examples, EXIT_STATUS } from './terminal';
 
@@ -23,10 +24,18 @@ function writeNow(output: string | Uint8Array): void {
   }
 }
 
+function write(output: string | Uint8Array): void {
+  if (!process.stdout.isTTY) writeNow(output);
+  else
+    aroundProgress(output, () => {
+      writeNow(output);
+    });
+}
+
 async function run(file: string, options: { readonly device?: Device; readonly entry: string }): Promise<void> {
   const { program } = await readModule(file);
   const entry = options.entry.replace(/^@/, '');
-  const { failedChecks } = runProgram(program, { device: options.device, entry, write: writeNow });
+  const { failedChecks } = runProgram(program, { device: options.device, entry, write });
   if (failedChecks > 0) process.exitCode = EXIT_STATUS.failure;
 }
 

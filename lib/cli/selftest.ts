@@ -9,6 +9,7 @@ import { finishSteps } from '../runtime/mailbox';
 import type { Queue } from '../runtime/queue';
 import { PATHS, testPath } from '../runtime/self-test';
 import { deviceOption, jsonOption } from './options';
+import { reportProgress } from './progress';
 import { deviceFacts, deviceRows, examples, EXIT_STATUS, printResult, type Row } from './terminal';
 
 interface Subject {
@@ -50,7 +51,10 @@ function resultRow({ path, result, problem }: Result): Row {
 function selfTest(options: { readonly device?: Subject; readonly json?: boolean }, command: Command): void {
   const { device, gpu } = options.device ?? findSubject();
   const queue = gpu ? gpu.openBare() : device.open();
-  const results = PATHS.map((path) => run(queue, path));
+  const results = PATHS.map((path, done) => {
+    reportProgress(`testing ${path}`, done / PATHS.length);
+    return run(queue, path);
+  });
   const count = (wanted: Result['result']): number => results.filter(({ result }) => result === wanted).length;
 
   const { record } = queue;

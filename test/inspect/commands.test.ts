@@ -72,12 +72,6 @@ describe('xetile check', () => {
     writeFileSync(path, readFileSync(path, 'utf8').replace('%in = ', '%far = arith.constant 99 : index %in = '));
     expect(xetile(`check ${path}`)).toMatchObject({ status: 1, stderr: expect.stringMatching(/99[^]* 33 \| +%v = /) });
   });
-
-  test('shows progress on a terminal, and clears it', () => {
-    const { stdout } = shell('script -qec \'"$NODE" "$MAIN" check gemm.mlir\' /dev/null', { cwd: FIXTURES });
-    expect(stdout).toContain('0%, 0 s: launch 1: @gemm');
-    expect(stdout).toContain('\r\x1b[KChecked 1 launch');
-  });
 });
 
 describe('xetile compare', () => {

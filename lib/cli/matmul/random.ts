@@ -7,6 +7,7 @@ import { matmul } from '../../kernels/matmul';
 import { tensor } from '../../runtime/create';
 import type { Device } from '../../runtime/device';
 import type { Tensor } from '../../runtime/tensor';
+import { reportProgress } from '../progress';
 import { deviceFacts, deviceRows, EXIT_STATUS, printResult } from '../terminal';
 import { type Check, checkProduct, randomProblem, severity, type Sizes } from './reference';
 
@@ -35,6 +36,7 @@ async function timeRuns(a: Tensor, b: Tensor, milliseconds: number): Promise<num
 }
 
 async function measureSpeed(a: Tensor, b: Tensor, { m, n, k }: Sizes): Promise<Speed> {
+  reportProgress('measuring the speed');
   await timeRuns(a, b, WARM_UP_MILLISECONDS);
   const times = (await timeRuns(a, b, TIMING_MILLISECONDS)).sort((left, right) => left - right);
   const milliseconds = at(times, Math.floor(times.length / 2));
@@ -71,9 +73,11 @@ export async function multiplyRandom(
   options: { readonly json?: boolean },
 ): Promise<void> {
   const { m, n, k } = sizes;
+  reportProgress('making random matrices');
   const problem = randomProblem(sizes, dtype);
   const a = tensor(problem.a, { shape: [m, k], dtype, device });
   const b = tensor(problem.b, { shape: [k, n], dtype, device });
+  reportProgress(`multiplying on ${device.name}, and checking the product`);
   const product = matmul(a, b);
   const check = checkProduct(problem, await product.data());
   product.dispose();
