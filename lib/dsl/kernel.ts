@@ -47,6 +47,7 @@ type TracedParameter<P> = P extends MemRefParameter
     ? Scalar<P>
     : undefined;
 
+/** A `MemRef` or a `Scalar` for each parameter, by name. */
 type TracedParameters<Parameters> = { readonly [Name in keyof Parameters]: TracedParameter<Parameters[Name]> };
 
 /** An object type has no order, so this says which kinds of argument there are, and the launch checks the rest. */

@@ -6,11 +6,13 @@ import { formatType } from '../ir/format';
 import type { Value } from '../ir/nodes';
 import { contentType, type Extent, type Pair, type Shape, type WgMap } from '../ir/types';
 
+/** One number in a kernel. */
 export interface Scalar<E extends ElementType = ElementType> {
   readonly kind: 'scalar';
   readonly dtype: E;
 }
 
+/** Numbers of a fixed shape, in a subgroup's or a workgroup's registers. */
 export interface Vector<E extends ElementType = ElementType, S extends Shape = Shape> {
   readonly kind: 'vector';
   readonly dtype: E;
@@ -36,6 +38,7 @@ export interface ScatteredTile<E extends ElementType = ElementType, S extends Sh
 
 export type AnyTile = Tile<ElementType, Pair, Shape> | ScatteredTile;
 
+/** A kernel's tensor, a view of one, or a buffer in shared local memory. */
 export interface MemRef<E extends ElementType = ElementType, S extends readonly Extent[] = readonly Extent[]> {
   readonly kind: 'memref';
   readonly dtype: E;

@@ -2,7 +2,7 @@ import { dirname } from 'node:path';
 import { inspect } from 'node:util';
 import { callerOutside, formatPosition, type Location, type SourcePosition } from './location';
 
-/** Stable: a code is never renamed or reused. docs/errors.md says what each means. */
+/** Stable: a code is never renamed or reused. */
 export type ErrorCode =
   | 'INVALID_ARGUMENT'
   | 'SHAPE_MISMATCH'

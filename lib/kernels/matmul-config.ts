@@ -8,6 +8,7 @@ import { gpuTiling } from './gpu-tiling';
 import { cpuTiling, type Problem } from './matmul-tiling';
 import { sumsMapOf, type Tiling } from './product-loop';
 
+/** How a product is tiled. On a GPU, `tile`, `depth` and `sgLayout` are powers of two. */
 export interface MatmulConfig {
   /** The rows and columns of the result that a workgroup computes. */
   readonly tile: Pair;

@@ -23,9 +23,11 @@ import type { Orientation } from './product-loop';
 
 export { MATMUL_DTYPES };
 
+/** Tensors and numbers, by name. */
 type Extras = Readonly<Record<string, Tensor | number>>;
 /** What an epilogue works in, for tensors of any of these types. */
 type Widened<D> = [D] extends [Exclude<DType, FloatDType>] ? 'i32' : 'f32';
+/** A tile of each extra, by name: f32 for floats and numbers, and i32 for integers. */
 type ExtraVectors<Given> = {
   readonly [Name in keyof Given]: Vector<Given[Name] extends Tensor<infer D> ? Widened<D> : 'f32'>;
 };
@@ -33,7 +35,7 @@ type ExtraVectors<Given> = {
 export interface MatmulOptions<D extends DType = DType, Out extends DType = DType, Given extends Extras = Extras> {
   /** Added to the product, to whose shape it is broadcast. Usually `[n]`. */
   readonly bias?: Tensor | undefined;
-  /** Applied after the bias. */
+  /** Applied after the bias. `gelu` is the erf form. */
   readonly activation?: Activation | undefined;
   /**
    * Traced into the same kernel, after the activation. It gets a tile of the values so far and the same tile of each
@@ -44,11 +46,16 @@ export interface MatmulOptions<D extends DType = DType, Out extends DType = DTyp
     | undefined;
   /** Tensors and numbers for the epilogue, which are broadcast to the result's shape. */
   readonly extras?: Given | undefined;
-  /** The result's dtype, to which values are converted as by `astype`. */
+  /**
+   * The result's dtype, to which values are converted as by `astype`. By default that of `out`, or else of the sums.
+   */
   readonly outType?: (Out & OutType) | undefined;
-  /** Where the result goes. It may be any view that overlaps no input. */
+  /** Where the result goes, which is then returned. It may be any view that shares no element with an input. */
   readonly out?: Tensor<Out> | undefined;
-  /** Rounds f32 inputs to tf32, which has 11 significant bits and which DPAS multiplies. */
+  /**
+   * Rounds f32 inputs to tf32, which has 11 significant bits, on every device. GPUs with 2D block IO then use DPAS, and
+   * the CPU is slower.
+   */
   readonly tf32?: boolean | undefined;
   /** Overrides how the product is tiled. `autotune` finds the fastest. */
   readonly config?: Partial<MatmulConfig> | undefined;
@@ -66,6 +73,7 @@ export function matmul<
   return run(planMatmul(a, b, options)) as Tensor<Out>;
 }
 
+/** A product of `[m, k]` by `[k, n]`. `tf32` and `config` are those of `matmul`. */
 export interface MatmulKernelOptions {
   readonly m: number;
   readonly n: number;

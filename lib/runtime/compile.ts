@@ -15,6 +15,7 @@ import { spillWarnings } from './spills';
 import { Tensor } from './tensor';
 
 export interface CompileOptions {
+  /** In each workgroup, as in a launch. */
   readonly subgroups?: number | readonly number[];
   /**
    * By parameter name, a typical argument: a tensor, the shape of a dense one, or an index. The code relies on the

@@ -23,12 +23,15 @@ export type KernelArgument =
 
 /** How to launch one kernel of a module. */
 export interface KernelLaunch {
+  /** The kernel's name in the module. */
   readonly entryPoint: string;
   /** Work-items in a workgroup. */
   readonly groupSize: readonly [number, number, number];
+  /** The lanes of a subgroup, which the module declares. */
   readonly subgroupSize: number;
   /** The shared local memory that the kernel declares. The host passes none. */
   readonly slmBytes: number;
+  /** What the host passes, in order. */
   readonly arguments: readonly KernelArgument[];
   /** What will make the kernel slow, such as needing more registers than there are. */
   readonly warnings: readonly string[];

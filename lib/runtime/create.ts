@@ -11,9 +11,12 @@ import { cpuDevice, type DeviceLike, getDevice } from './devices';
 import { type NestedArray, readHostValues } from './host-values';
 import { checkShape, Tensor } from './tensor';
 
+/** How a tensor is made. */
 export interface TensorOptions<D extends DType = DType> {
+  /** By default, that of the values. */
   readonly shape?: readonly number[];
   readonly dtype?: D;
+  /** By default, `XETILE_DEVICE` or else `auto`. */
   readonly device?: DeviceLike;
 }
 

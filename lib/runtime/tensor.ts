@@ -161,7 +161,10 @@ export class Tensor<D extends DType = DType> {
     return this.astype(this.dtype);
   }
 
-  /** A copy in another type. Floats round to nearest even, integers wrap, and floats become integers by truncation, saturating. */
+  /**
+   * A copy in another type. Floats round once, to nearest even, and integers wrap. A float becomes an integer by
+   * truncating and saturating, with NaN as 0.
+   */
   astype<To extends DType>(dtype: To): Tensor<To> {
     checkChoice('the dtype', dtype, DTYPES);
     return Tensor.allocate(this.shape, dtype, this.device).copyFrom(this);
@@ -249,6 +252,7 @@ export class Tensor<D extends DType = DType> {
     this.#storage.dispose();
   }
 
+  /** `dispose`, for `using`. Garbage collection frees a tensor that gets neither. */
   [Symbol.dispose](): void {
     this.dispose();
   }

@@ -1,10 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { runNode } from '../support/child';
-import { ROOT, toJavaScript, typeErrors } from '../support/compile';
+import { toJavaScript, typeErrors } from '../support/compile';
+import { filesIn, ROOT } from '../support/tree';
 
 const [RIGHT, WRONG] = ['right.ts', 'wrong.ts'].map((name) => join(__dirname, 'types', name)) as [string, string];
-const OTHERS = ['examples/gemm.ts', 'examples/transformer.ts', 'test/kernels/types.ts'].map((path) => join(ROOT, path));
+const OTHERS = [...filesIn('examples', /\.mts$/), 'test/kernels/types.ts'].map((path) => join(ROOT, path));
 
 test('right kernels compile with the types that they expect, and each wrong line does not', () => {
   expect(typeErrors([RIGHT, WRONG, ...OTHERS])).toEqual([]);

@@ -5,7 +5,7 @@ import { promisify } from 'node:util';
 import { autotune, kernel, matmul, zeros } from '../../lib';
 import { recall } from '../../lib/kernels/autotune/memory';
 import { useScratchFolder } from '../support/cli';
-import { ROOT } from '../support/compile';
+import { ROOT } from '../support/tree';
 
 const inScratch = useScratchFolder();
 const FIXTURES = join(__dirname, 'autotune-version-1');

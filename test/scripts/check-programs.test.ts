@@ -2,10 +2,10 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { main } from '../host/programs';
 import { type Outcome, shell, useScratchFolder } from '../support/cli';
+import { ROOT } from '../support/tree';
 import { describeWithXeTools } from '../support/xe-tools';
 
 const scratch = useScratchFolder();
-const ROOT = join(__dirname, '../..');
 
 function checkPrograms(files: Record<string, string>, options = '', preload = ''): Outcome {
   for (const [name, text] of Object.entries(files)) writeFileSync(scratch(`${name}.mlir`), text);

@@ -1,14 +1,12 @@
 // Runs code in a fresh Node process, for what is settled once in a process or could end it. It uses dist/.
 import { spawnSync } from 'node:child_process';
-import { resolve } from 'node:path';
 import { deserialize, serialize } from 'node:v8';
 import type * as library from '../../lib';
 import { OFFLINE } from './offline';
+import { ROOT } from './tree';
 
 export type Library = typeof library;
 
-/** Here `require('xetile')` finds the package by its own name. */
-const ROOT = resolve(__dirname, '../..');
 const RESULT_DESCRIPTOR = 3;
 
 export interface ChildOptions {
@@ -18,6 +16,7 @@ export interface ChildOptions {
 /** The child must end by itself, with status 0 and nothing on standard error. */
 export function runNode(args: readonly string[], { env }: ChildOptions = {}, input?: Buffer) {
   const { status, signal, stderr, output, error } = spawnSync(process.execPath, args, {
+    // There `require('xetile')` finds the package by its own name.
     cwd: ROOT,
     env: { ...process.env, XETILE_DEVICE: undefined, ...env, ...OFFLINE },
     input,

@@ -1,8 +1,7 @@
 // The TypeScript compiler, on files that import the package as its users do. It uses dist/.
 import { resolve } from 'node:path';
 import ts from 'typescript';
-
-export const ROOT = resolve(__dirname, '../..');
+import { ROOT } from './tree';
 
 /** Each error in the files, as `file:line: message`. */
 export function typeErrors(files: readonly string[]): string[] {

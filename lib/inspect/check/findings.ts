@@ -24,6 +24,7 @@ export interface Finding {
   readonly kind: 'race' | 'unwritten-read' | 'barrier' | 'fault';
   /** A warning is a race that can change no value with these inputs. */
   readonly severity: 'error' | 'warning';
+  /** What happened, and what to do. */
   readonly reason: string;
   /** The reason, and each op with its source line. */
   readonly message: string;

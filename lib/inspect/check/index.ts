@@ -14,12 +14,14 @@ import { SourceOps } from '../source-ops';
 import { type Finding, FindingWriter } from './findings';
 
 export interface CheckOptions extends LaunchOptions {
+  /** Called with the fraction that is done. */
   readonly onProgress?: ProgressListener;
 }
 
 export interface CheckReport {
   /** Whether no finding is an error. */
   readonly passed: boolean;
+  /** One for each pair of ops. */
   readonly findings: readonly Finding[];
 }
 

@@ -17,6 +17,7 @@ export interface CompareOptions extends LaunchOptions {
   readonly rtol?: number;
   /** The size of the trace, of which four copies exist at a time: 64 MiB by default. A smaller one takes more runs. */
   readonly traceBytes?: number;
+  /** Called with the fraction that is done. */
   readonly onProgress?: ProgressListener;
 }
 
@@ -25,7 +26,9 @@ export interface Comparison {
   readonly passed: boolean;
   /** The first op that is not. */
   readonly departure: Departure | null;
+  /** The errors of each op. */
   readonly ops: readonly OpErrors[];
+  /** The errors of each tensor that the kernel writes. */
   readonly outputs: readonly OutputErrors[];
 }
 

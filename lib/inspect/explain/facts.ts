@@ -23,6 +23,7 @@ export interface KernelFacts {
   readonly registers: Usage & { readonly op: OpSite | null };
   /** In bytes, for each workgroup. */
   readonly slm: Usage;
+  /** Which subgroup holds which part of each tile. */
   readonly tiles: readonly Ownership[];
   /** The parameters whose layout is known only at launch and was not given. It is taken to suit block IO. */
   readonly assumed: readonly string[];

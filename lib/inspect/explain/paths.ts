@@ -11,6 +11,7 @@ export interface HardwarePath {
   readonly path: string;
   /** Why it is a slow one, or null if it is not. */
   readonly reason: string | null;
+  /** What to change, where that is known. */
   readonly remedy: string | null;
   /** The parameter whose tensor is the reason, if one is. */
   readonly parameter: string | null;

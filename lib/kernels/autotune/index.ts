@@ -10,20 +10,27 @@ import { search, type SearchOptions, type Trial } from './search';
 import { describe, type Subject } from './subject';
 
 export interface AutotuneOptions<Config> {
-  /** The candidates, as JSON values. For the library they default to some around its own choice. */
+  /**
+   * The candidates, as JSON values. For the library they default to its own choice, with each size doubled and halved.
+   */
   readonly configs?: readonly Config[] | undefined;
-  /** How far results may differ, relative to an element's size plus the mean size. By default it follows the dtype. */
+  /**
+   * How far results may differ, relative to an element's size plus the mean size. By default 2⁻¹² for f32, 2⁻⁸ for f16,
+   * 2⁻⁵ for bf16, 2⁻²⁶ for f64 and 0 for integers.
+   */
   readonly tolerance?: number | undefined;
   /** Called after each config, instead of writing a line to standard error. */
-  readonly onProgress?: SearchOptions<Config>['onProgress'] | undefined;
+  readonly onProgress?: ((trial: Trial<Config>, done: number, total: number) => void) | undefined;
   /** Whether a winner is looked up and remembered on disk, as it is by default. */
   readonly cache?: boolean | undefined;
+  /** Aborting ends the search. */
   readonly signal?: AbortSignal | undefined;
 }
 
 export interface AutotuneResult<Config> {
   /** The fastest. */
   readonly config: Config;
+  /** The winner's time. */
   readonly milliseconds: number;
   /** One for each config, or none if the winner was remembered. */
   readonly trials: readonly Trial<Config>[];
@@ -75,6 +82,7 @@ async function tune<Config>(
   return { config: winner.config, milliseconds: winner.milliseconds, trials };
 }
 
+/** `matmul`, `softmax`, `layerNorm`, `rmsNorm` or `attention`. */
 type LibraryCall = (...args: never[]) => Tensor;
 type ConfigIn<Options> = Options extends { readonly config?: infer Config } ? NonNullable<Config> : never;
 type ConfigOf<Call extends LibraryCall> = ConfigIn<Exclude<Parameters<Call>[number], Tensor | undefined>>;

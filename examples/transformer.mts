@@ -1,18 +1,15 @@
 // A transformer block from the library's calls, which checks itself against plain JavaScript.
 import assert from 'node:assert/strict';
 import { attention, layerNorm, matmul, type Tensor, tensor } from 'xetile';
+import { dot, fill, largestError, type Matrix, multiply, sum, transpose } from './matrices.mjs';
 
 const [tokens, heads, keyHeads, headSize, hidden] = [45, 4, 2, 32, 200];
 const width = heads * headSize;
 
-type Matrix = number[][];
-
 /** The same numbers on every run, in a range that keeps each layer's output near 1. */
 let seed = 1;
 const random = (rows: number, columns: number, reach = Math.sqrt(3 / rows)): Matrix =>
-  Array.from({ length: rows }, () =>
-    Array.from({ length: columns }, () => Math.fround(((seed = (seed * 48271) % 0x7fffffff) / 2 ** 30 - 1) * reach)),
-  );
+  fill(rows, columns, () => Math.fround(((seed = (seed * 48271) % 0x7fffffff) / 2 ** 30 - 1) * reach));
 
 const input = random(tokens, width, 1);
 const model = {
@@ -26,7 +23,6 @@ const model = {
 };
 type Model<T> = Record<keyof typeof model, T>;
 
-// #region block
 function block(x: Tensor<'f32'>, model: Model<Tensor<'f32'>>): Tensor<'f32'> {
   const productPlus = (a: Tensor<'f32'>, b: Tensor<'f32'>, residual: Tensor<'f32'>): Tensor<'f32'> =>
     matmul(a, b, { extras: { residual }, epilogue: (x, sums, { residual }) => x.addf(sums, residual) });
@@ -43,17 +39,8 @@ function block(x: Tensor<'f32'>, model: Model<Tensor<'f32'>>): Tensor<'f32'> {
   const feed = layerNorm(attended, { weight: model.feedGain.reshape([width]) });
   return productPlus(matmul(feed, model.up, { bias: model.upBias, activation: 'silu' }), model.down, attended);
 }
-// #endregion
 
-const sum = (terms: number[]): number => terms.reduce((total, term) => total + term, 0);
-const dot = (left: number[], right: number[]): number => sum(left.map((value, n) => value * right[n]!));
-const transpose = (a: Matrix): Matrix => a[0]!.map((_, column) => a.map((row) => row[column]!));
 const add = (a: Matrix, b: Matrix): Matrix => a.map((row, n) => row.map((value, at) => value + b[n % b.length]![at]!));
-
-function multiply(a: Matrix, b: Matrix): Matrix {
-  const columns = transpose(b);
-  return a.map((row) => columns.map((column) => dot(row, column)));
-}
 
 const normalize = (a: Matrix, [gain]: Matrix): Matrix =>
   a.map((row) => {
@@ -81,18 +68,10 @@ function reference(x: Matrix): Matrix {
   return add(multiply(activated, model.down), attended);
 }
 
-async function main(): Promise<void> {
-  const upload = (values: Matrix): Tensor<'f32'> => tensor(values, { dtype: 'f32' });
-  const weights = Object.fromEntries(Object.entries(model).map(([name, values]) => [name, upload(values)]));
-  const output = block(upload(input), weights as Model<Tensor<'f32'>>);
+const upload = (values: Matrix): Tensor<'f32'> => tensor(values, { dtype: 'f32' });
+const weights = Object.fromEntries(Object.entries(model).map(([name, values]) => [name, upload(values)]));
+const output = block(upload(input), weights as Model<Tensor<'f32'>>);
 
-  const actual = await output.data();
-  const errors = reference(input).flatMap((row, n) =>
-    row.map((value, at) => Math.abs(actual[n * width + at]! - value)),
-  );
-  const worst = Math.max(...errors);
-  assert(worst < 1e-4, `The block is wrong by ${worst}.`);
-  console.log(`The block is right on ${output.device.name}: no element is off by more than ${worst.toExponential(1)}.`);
-}
-
-void main();
+const worst = largestError(await output.data(), reference(input));
+assert(worst < 1e-4, `The block is wrong by ${worst}.`);
+console.log(`The block is right on ${output.device.name}: no element is off by more than ${worst.toExponential(1)}.`);
