@@ -1,86 +1,96 @@
-// Measures f32 matmul on the CPU beside OpenBLAS and oneDNN.
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { exactProblem } from '../support/exact-product.mjs';
+// Measures the CPU device beside OpenBLAS, oneDNN and onnxruntime-node, and holds each ratio against its goal.
+import { accessSync, constants, writeFileSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { Command, InvalidArgumentError } from 'commander';
 import { reasonOf, threadCount, xetile } from '../support/library.mjs';
-import { root } from '../support/run.mjs';
-import { buildPeers, startPeers } from './peers.mjs';
-import { race, ROUNDS } from './turns.mjs';
+import { CASES_HELP, readCases } from './cases.mjs';
+import { drawChart } from './chart.mjs';
+import { Field, PEERS } from './field.mjs';
+import { judge } from './goals.mjs';
+import { ASIDE, formatHeading, formatRow, formatVerdicts, METHOD } from './table.mjs';
+import { PACES } from './turns.mjs';
 
-/** @typedef {import('../support/exact-product.mjs').Sizes} Sizes */
+/** @import { Case } from './cases.mjs' */
+/** @import { Bench, Row } from './rows.mjs' */
 
-const USAGE = `Usage: npm run bench -- [SIZE...]
-  A size is N for a cube, or MxNxK. The default is 2048. XETILE_THREADS caps the threads of all libraries.`;
+/** npm runs a script in the package's folder, and says here where it was called. */
+const folder = (process.env.npm_lifecycle_event === 'bench' && process.env.INIT_CWD) || process.cwd();
 
-/** @type {(text: string) => Sizes} */
-function parseSizes(text) {
-  if (!/^[1-9]\d*((x[1-9]\d*){2})?$/.test(text)) {
-    console.error(USAGE);
-    process.exit(text === '--help' ? 0 : 2);
-  }
-  const [m = 0, n = m, k = m] = text.split('x').map(Number);
-  return { batches: 1, m, n, k };
+/** @type {(text: string) => void} It takes the place of the last. */
+function showProgress(text) {
+  if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${text.slice(0, (process.stderr.columns || 80) - 1)}`);
 }
 
-/**
- * As a user would call it: each call allocates its result and is awaited, where the peers reuse one.
- * @param {import('../support/exact-product.mjs').Problem} problem
- * @returns {import('./turns.mjs').Contender}
- */
-function ourContender({ m, n, k, ...values }) {
-  const a = xetile.tensor(values.a, { shape: [m, k], dtype: 'f32', device: 'cpu' });
-  const b = xetile.tensor(values.b, { shape: [k, n], dtype: 'f32', device: 'cpu' });
-  const multiply = async () => {
-    const c = xetile.matmul(a, b);
-    await c.ready();
-    c.dispose();
-  };
-  return {
-    library: `xetile ${JSON.parse(readFileSync(join(root, 'package.json'), 'utf8')).version}`,
-    routine: 'matmul',
-    product: () => xetile.matmul(a, b).data(),
-    async time(calls) {
-      await multiply();
-      const start = performance.now();
-      for (let call = 0; call < calls; call++) await multiply();
-      return (performance.now() - start) / calls;
-    },
-  };
-}
-
-/** @type {(sizes: Sizes, standings: import('./turns.mjs').Standing[]) => void} Ours is the first standing. */
-function printStandings({ m, n, k }, standings) {
-  console.log(`\nf32 ${m}x${n}x${k}`);
-  const width = Math.max(...standings.map(({ contender }) => contender.library.length));
-  for (const { contender, median, slowest, fastest } of standings) {
-    const speed = `${median.toFixed(1).padStart(7)}  (${slowest.toFixed(1)} to ${fastest.toFixed(1)})`;
-    console.log(`  ${contender.library.padEnd(width)}  ${contender.routine.padEnd(12)}${speed}`);
-  }
-  const [ours = NaN, ...peers] = standings.map(({ median }) => median);
-  console.log(`  xetile runs at ${(ours / Math.max(...peers)).toFixed(2)}x the fastest peer.`);
-}
-
-const given = process.argv.slice(2);
-const allSizes = (given.length > 0 ? given : ['2048']).map(parseSizes);
-const folder = mkdtempSync(join(tmpdir(), 'xetile-bench-'));
-process.on('exit', () => rmSync(folder, { recursive: true }));
-process.on('SIGINT', () => process.exit(130));
-
-try {
-  buildPeers(folder);
-  console.log(`${xetile.getDevice('cpu').description}; Node ${process.versions.node}`);
-  console.log(`GFLOP/s: the median of ${ROUNDS} turns, and the slowest to the fastest. Every product is checked.`);
-  for (const sizes of allSizes) {
-    const problem = exactProblem(sizes, { isSigned: true });
-    const peers = await startPeers(folder, problem, threadCount());
-    try {
-      printStandings(sizes, await race([ourContender(problem), ...peers.contenders], problem));
-    } finally {
-      peers.stop();
+/** @type {(cases: readonly Case[], bench: Bench, print: (text: string) => void) => Promise<Row[]>} */
+async function measure(cases, bench, print) {
+  /** @type {Row[]} */
+  const rows = [];
+  for (const [position, { name, run }] of cases.entries()) {
+    showProgress(`Measuring ${position + 1} of ${cases.length}: ${name}`);
+    const measured = await run(bench)
+      .catch((error) => Promise.reject(new Error(`${name.trim()}: ${reasonOf(error)}`)))
+      .finally(() => showProgress(''));
+    await bench.field.clear();
+    for (const row of measured) {
+      const last = rows.at(-1);
+      if (!last || formatHeading(last) !== formatHeading(row)) print(formatHeading(row));
+      print(formatRow(row));
+      rows.push(row);
     }
   }
-} catch (error) {
-  console.error(`error: ${reasonOf(error)}`);
-  process.exitCode = 1;
+  return rows;
 }
+
+/** @type {(texts: string[], options: { quick?: boolean, peers?: string[], json?: boolean, chart?: string }) => Promise<void>} */
+async function benchmark(texts, { quick, peers = PEERS, json, chart }) {
+  const cases = (texts.length > 0 ? texts : ['all']).flatMap((text) => readCases(text, folder));
+  // Better now than after minutes of measuring.
+  if (chart !== undefined) accessSync(dirname(resolve(folder, chart)), constants.W_OK);
+
+  const field = new Field({ threads: threadCount(), peers });
+  process.on('exit', () => field.close());
+  for (const [signal, number] of Object.entries({ SIGHUP: 1, SIGINT: 2, SIGTERM: 15 })) {
+    process.on(signal, () => process.exit(128 + number));
+  }
+
+  // With --json, the table goes to standard error.
+  const print = json ? console.error : console.log;
+  const machine = `${xetile.getDevice('cpu').description}; Node ${process.versions.node}`;
+  print(`${machine}\n${METHOD}`);
+  const pace = quick ? PACES.quick : PACES.full;
+  const rows = await measure(cases, { field, pace }, print).finally(() => field.close());
+
+  const [goals, versions] = [judge(rows), [...field.versions.values()]];
+  if (rows.some(({ isAside }) => isAside)) print(`\n${ASIDE}`);
+  if (goals.length > 0) print(`\n${formatVerdicts(goals)}`);
+  print(`\n${versions.join('; ')}`);
+  if (json) console.log(JSON.stringify({ machine, threads: field.threads, versions, goals, rows }, null, 2));
+  if (chart !== undefined) {
+    const peerVersions = PEERS.flatMap((peer) => field.versions.get(peer) ?? []);
+    writeFileSync(resolve(folder, chart), drawChart(rows, [machine, peerVersions.join('; ')]));
+  }
+}
+
+/** @type {(text: string) => string[]} */
+function parsePeers(text) {
+  return (text === 'none' ? [] : text.split(',')).map((name) => {
+    const peer = PEERS.find((known) => known.toLowerCase() === name.toLowerCase());
+    if (peer === undefined) throw new InvalidArgumentError(`Expected none, or some of ${PEERS.join(',')}.`);
+    return peer;
+  });
+}
+
+await new Command('npm run bench --')
+  .argument('[case...]', 'what to measure')
+  .option('--quick', 'take fewer and shorter turns, for tuning')
+  .option('--peers <names>', `none, or some of ${PEERS.join(',')}`, parsePeers)
+  .option('--json', 'print the results as JSON, and the table on standard error')
+  .option('--chart <file.svg>', 'draw the ratios to the peers')
+  .addHelpText('after', CASES_HELP)
+  .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2))
+  .action(benchmark)
+  .parseAsync()
+  .catch((error) => {
+    console.error(`error: ${reasonOf(error)}`);
+    process.exitCode = 1;
+  });

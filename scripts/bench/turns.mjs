@@ -1,54 +1,92 @@
-// Times contenders in turns, so that a slow spell of the machine falls on all of them alike.
-import { findFault } from '../support/exact-product.mjs';
+// Times contenders in short turns, so that a slow spell of the machine falls on all of them alike.
 
 /**
- * @typedef {object} Contender
- * @property {string} library With its version.
- * @property {string} routine
- * @property {(calls: number) => Promise<number>} time Milliseconds per call, after an untimed one that wakes threads.
- * @property {() => Promise<ArrayLike<number>>} product
+ * @typedef {{ warmUps: number, calls: number, together: boolean }} Turn The warm-ups are not timed.
+ * @typedef {{ time: (turn: Turn) => Promise<number> }} Timed It gives the milliseconds of one call.
+ * @typedef {{ turnMilliseconds: number, raceMilliseconds: number, leastRounds: number }} Pace
+ * @typedef {{ median: number, low: number, high: number }} Spread The middle half lies between `low` and `high`.
  */
 
-/** @typedef {{ contender: Contender, median: number, slowest: number, fastest: number }} Standing In GFLOP/s. */
+/** @type {Record<'full' | 'quick', Pace>} */
+export const PACES = {
+  full: { turnMilliseconds: 15, raceMilliseconds: 2200, leastRounds: 5 },
+  quick: { turnMilliseconds: 8, raceMilliseconds: 700, leastRounds: 3 },
+};
 
-export const ROUNDS = 11;
-const TURN_MILLISECONDS = 200;
+/** Calls that take less are enqueued together and awaited once. */
+const SHORT_MILLISECONDS = 5;
+/** A call that takes more gains nothing from one before it. */
+const LONG_MILLISECONDS = 30;
+const MOST_CALLS = 2000;
+const HEAT_ROUNDS = 3;
+/** A peer whose best turn takes this many times the usual turn of another has lost. */
+const HOPELESS = 1.3;
 
-/** @type {(contender: Contender) => Promise<number>} Warms up, and finds how many calls fill a turn. */
-async function callsPerTurn(contender) {
-  for (let calls = 1; ; calls *= 4) {
-    const milliseconds = await contender.time(calls);
-    if (calls * milliseconds >= TURN_MILLISECONDS / 2) return Math.ceil(TURN_MILLISECONDS / milliseconds);
+/** @type {(values: readonly number[]) => Spread} */
+export function spreadOf(values) {
+  const sorted = values.toSorted((left, right) => left - right);
+  /** @type {(fraction: number) => number} */
+  const quantile = (fraction) => {
+    const position = fraction * (sorted.length - 1);
+    const [below = NaN, above = NaN] = [sorted[Math.floor(position)], sorted[Math.ceil(position)]];
+    return below + (above - below) * (position % 1);
+  };
+  return { median: quantile(0.5), low: quantile(0.25), high: quantile(0.75) };
+}
+
+/** @type {(values: readonly number[]) => number} */
+export const median = (values) => spreadOf(values).median;
+
+/** @type {(over: readonly number[], under: readonly number[]) => Spread} Of the turns that fell in the same round. */
+export const pairedRatio = (over, under) =>
+  spreadOf(over.slice(0, under.length).map((value, round) => value / (under[round] ?? NaN)));
+
+/** @type {(milliseconds: number, pace: Pace) => Turn} The warm-ups wake the threads and refill the caches. */
+function turnFor(milliseconds, { turnMilliseconds }) {
+  const calls = Math.min(MOST_CALLS, Math.ceil(turnMilliseconds / milliseconds));
+  const warmUps = milliseconds < LONG_MILLISECONDS ? Math.ceil(calls / 4) : 0;
+  return { warmUps, calls, together: milliseconds < SHORT_MILLISECONDS };
+}
+
+/** @type {(contender: Timed, pace: Pace) => Promise<number>} Roughly the milliseconds of a call. */
+async function warmUp(contender, pace) {
+  let milliseconds = await contender.time({ warmUps: 0, calls: 1, together: false });
+  // The first call may compile, and a slow second one may be all that fits a turn.
+  for (let attempt = 0; attempt < 2 && milliseconds < 10 * LONG_MILLISECONDS; attempt++) {
+    milliseconds = await contender.time({ ...turnFor(milliseconds, pace), warmUps: 0 });
   }
+  return milliseconds;
 }
 
 /**
+ * @template {Timed} Contender
  * @param {readonly Contender[]} contenders
- * @param {import('../support/exact-product.mjs').Problem} problem
- * @returns {Promise<Standing[]>} In the order of `contenders`.
+ * @param {Pace} pace
+ * @param {readonly Contender[]} [rivals] Those of which only the fastest matters. A hopeless one leaves early.
+ * @returns {Promise<(contender: Contender) => number[]>} The milliseconds of a call, in each round that it ran.
  */
-export async function race(contenders, problem) {
-  /** @type {{ contender: Contender, calls: number, speeds: number[] }[]} */
-  const entries = [];
-  for (const contender of contenders) {
-    const fault = findFault(problem, await contender.product());
-    if (fault !== undefined)
-      throw new Error(`${contender.routine} of ${contender.library} failed its check: ${fault}.`);
-    entries.push({ contender, calls: await callsPerTurn(contender), speeds: [] });
-  }
+export async function race(contenders, pace, rivals = []) {
+  /** @type {Map<Contender, number[]>} */
+  const times = new Map(contenders.map((contender) => [contender, []]));
+  /** @type {(contender: Contender) => number[]} */
+  const timesOf = (contender) => times.get(contender) ?? [];
 
-  const operations = 2 * problem.m * problem.n * problem.k;
-  for (let round = 0; round < ROUNDS; round++) {
-    if (process.stderr.isTTY) process.stderr.write(`round ${round + 1} of ${ROUNDS}\r`);
-    const first = round % entries.length;
-    for (const { contender, calls, speeds } of [...entries.slice(first), ...entries.slice(0, first)]) {
-      speeds.push(operations / (await contender.time(calls)) / 1e6);
+  let running = [];
+  for (const contender of contenders) running.push({ contender, least: await warmUp(contender, pace) });
+
+  const deadline = performance.now() + pace.raceMilliseconds;
+  for (let round = 0; round < pace.leastRounds || performance.now() < deadline; round++) {
+    // Both who goes first and who follows whom change.
+    const first = (round >> 1) % running.length;
+    const order = [...running.slice(first), ...running.slice(0, first)];
+    for (const entry of round % 2 === 0 ? order : order.reverse()) {
+      const milliseconds = await entry.contender.time(turnFor(entry.least, pace));
+      timesOf(entry.contender).push(milliseconds);
+      entry.least = Math.min(entry.least, milliseconds);
     }
+    if (round + 1 < HEAT_ROUNDS) continue;
+    const limit = HOPELESS * Math.min(...rivals.map((rival) => median(timesOf(rival))));
+    running = running.filter(({ contender, least }) => !rivals.includes(contender) || least <= limit);
   }
-  if (process.stderr.isTTY) process.stderr.clearLine(0);
-
-  return entries.map(({ contender, speeds }) => {
-    const median = speeds.toSorted((left, right) => left - right)[Math.floor(ROUNDS / 2)] ?? NaN;
-    return { contender, median, slowest: Math.min(...speeds), fastest: Math.max(...speeds) };
-  });
+  return timesOf;
 }
