@@ -125,6 +125,8 @@ export interface Addon {
   openMailbox(wake: () => void): MailboxHandle;
   /** Blocks for up to `milliseconds` while there is none. A number is a job that succeeded, with no more to say. */
   collect(mailbox: MailboxHandle, milliseconds: number): (Notice | number)[];
+  /** The plain success of an earlier job no longer wakes the event loop. */
+  wakeFrom(mailbox: MailboxHandle, job: number): void;
   keepAlive(mailbox: MailboxHandle, isWanted: boolean): void;
 
   openCpu(mailbox: MailboxHandle): DeviceHandle;

@@ -10,12 +10,15 @@ export type Recipient = (notice?: Notice) => void;
 const LONGEST_WAIT_MILLISECONDS = 50;
 /** Code that enqueues without ever yielding would otherwise keep a record of every job. */
 const JOBS_BETWEEN_DELIVERIES = 256;
+const MOST_QUIET_JOBS = 32;
 
 /** `enqueue` is kept for the sake of the buffers that it has lent to the queue. */
-const jobs = new Map<number, { readonly recipient: Recipient; readonly enqueue: unknown }>();
+const jobs = new Map<number, { readonly work: Work; readonly recipient: Recipient; readonly enqueue: unknown }>();
 /** The jobs that someone still wants. They keep the process alive. */
 let wanted = 0;
 let lastJob = 0;
+/** Earlier jobs succeed in silence. It is never past a job that is awaited, or past the last one that is wanted. */
+let firstUrgent = 0;
 let isDelivering = false;
 let handle: MailboxHandle | undefined;
 
@@ -39,7 +42,26 @@ function deliver(patience: number): void {
     }
   } finally {
     isDelivering = false;
+    chooseFirstUrgent();
   }
+}
+
+function wakeFrom(job: number): void {
+  firstUrgent = job;
+  native((addon) => {
+    addon.wakeFrom(mailbox(), job);
+  });
+}
+
+function chooseFirstUrgent(): void {
+  let chosen = firstUrgent;
+  let looks = MOST_QUIET_JOBS;
+  for (const [job, { work }] of jobs) {
+    if (work.isSettled) continue;
+    chosen = job;
+    if (work.isAwaited || --looks === 0) break;
+  }
+  if (chosen !== firstUrgent) wakeFrom(chosen);
 }
 
 function want(change: 1 | -1): void {
@@ -52,6 +74,8 @@ function want(change: 1 | -1): void {
 
 const unwant = (): void => {
   want(-1);
+  // It was aborted, and its job may never be heard of.
+  if (!isDelivering) chooseFirstUrgent();
 };
 
 /** Has `enqueue` give a queue a new job, whose number it returns. The process stays alive until `work` has settled. */
@@ -59,7 +83,10 @@ export function post(work: Work, enqueue: (job: number) => void, recipient: Reci
   if (lastJob % JOBS_BETWEEN_DELIVERIES === 0 && !isDelivering) deliver(0);
   const job = ++lastJob;
   enqueue(job);
-  jobs.set(job, { recipient, enqueue });
+  jobs.set(job, { work, recipient, enqueue });
+  work.onAwaited = () => {
+    if (job < firstUrgent) wakeFrom(job);
+  };
   want(1);
   work.whenSettled(unwant);
   return job;

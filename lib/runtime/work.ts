@@ -12,6 +12,9 @@ export class Work {
   failure: XeTileError | undefined;
   /** What the queue said of it, if that was more than that it is done. */
   notice: Notice | undefined;
+  /** Whether something is held up until it settles. */
+  isAwaited = false;
+  onAwaited: (() => void) | undefined;
   #inputs: readonly Work[];
   #listeners: (() => void)[] | undefined;
 
@@ -33,21 +36,28 @@ export class Work {
     const listeners = this.#listeners;
     // A tensor keeps its last work, which must not keep all that came before.
     this.#inputs = [];
-    this.#listeners = undefined;
+    this.#listeners = this.onAwaited = undefined;
     if (listeners) for (const listener of listeners) listener();
     return this;
   }
 
+  /** The listener may hear late, with the news of later work. */
   whenSettled(listener: () => void): void {
     if (this.isSettled) listener();
     else (this.#listeners ??= []).push(listener);
+  }
+
+  asSoonAsSettled(listener: () => void): void {
+    this.isAwaited = true;
+    this.onAwaited?.();
+    this.whenSettled(listener);
   }
 
   /** Its rejection needs no handler, since a caller may await the tensors instead and hear of the failure there. */
   promise(): Promise<void> {
     let settle: [resolve: () => void, reject: (failure: XeTileError) => void];
     const promise = new Promise<void>((...functions) => (settle = functions));
-    this.whenSettled(() => {
+    this.asSoonAsSettled(() => {
       const [resolve, reject] = settle;
       if (!this.failure) {
         resolve();
@@ -67,7 +77,7 @@ export type Steps<Result = void> = Generator<Work, Result, void>;
 export function pursue(steps: Steps): void {
   const step = steps.next();
   if (step.done) return;
-  step.value.whenSettled(() => {
+  step.value.asSoonAsSettled(() => {
     pursue(steps);
   });
 }

@@ -1,6 +1,6 @@
 #include "binding/device_handle.h"
 #include "binding/values.h"
-#include "cpu/simd/primitives.h"
+#include "cpu/simd/instruction_set.h"
 #include "levelzero/gpu.h"
 #include "sim/simulator.h"
 #include "support/thread_pool.h"
@@ -14,7 +14,7 @@ Napi::Value startThreads(const Napi::CallbackInfo& info) {
 }
 
 Napi::Value instructionSet(const Napi::CallbackInfo& info) {
-  return Napi::String::New(info.Env(), cpu::simd::primitives().name);
+  return Napi::String::New(info.Env(), cpu::simd::instructionSetName());
 }
 
 Napi::Value discoverGpus(const Napi::CallbackInfo& info) {

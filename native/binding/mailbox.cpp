@@ -1,29 +1,53 @@
 #include "binding/mailbox.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "binding/values.h"
 
 namespace xetile::binding {
+namespace {
+
+/// Until it hears of a job, JavaScript keeps its tensors from being collected.
+constexpr size_t kMostQuietNotices = 32;
+
+/// It says only that the job has succeeded.
+bool isPlain(const runtime::Notice& notice) {
+  return notice.hold == runtime::Hold::None && !notice.failure && !notice.kernelTime && !notice.paths && !notice.spill;
+}
+
+}  // namespace
 
 Mailbox::Mailbox(Napi::Function wake) : waker_(Waker::New(wake.Env(), wake, "xetile", 1, 1)) {
   waker_.Unref(wake.Env());
 }
 
 void Mailbox::post(runtime::Notice notice) {
-  {
-    const std::scoped_lock lock(mutex_);
-    notices_.push_back(std::move(notice));
-    if (notices_.size() > 1) return;
-  }
+  std::unique_lock lock(mutex_);
+  notices_.push_back(std::move(notice));
   posted_.notify_one();
-  // The waker has room for one call. If that is taken, the call that is waiting will find this notice too.
+  if (isUrgent(notices_.back()) || notices_.size() >= kMostQuietNotices) wakeOnce(std::move(lock));
+}
+
+void Mailbox::wakeFrom(runtime::JobId job) {
+  std::unique_lock lock(mutex_);
+  firstUrgent_ = job;
+  if (std::ranges::any_of(notices_, [&](const auto& notice) { return isUrgent(notice); })) wakeOnce(std::move(lock));
+}
+
+bool Mailbox::isUrgent(const runtime::Notice& notice) const { return notice.job >= firstUrgent_ || !isPlain(notice); }
+
+void Mailbox::wakeOnce(std::unique_lock<std::mutex> lock) {
+  if (std::exchange(hasWoken_, true)) return;
+  lock.unlock();
+  // The waker has room for one call. If that is taken, the call that is waiting will find these notices too.
   waker_.NonBlockingCall();
 }
 
 std::vector<runtime::Notice> Mailbox::collect(std::chrono::milliseconds patience) {
   std::unique_lock lock(mutex_);
   if (patience.count() > 0) posted_.wait_for(lock, patience, [&] { return !notices_.empty(); });
+  hasWoken_ = false;
   return std::exchange(notices_, {});
 }
 
@@ -42,7 +66,7 @@ Mailbox& toMailbox(Napi::Value value) { return *Handle<std::shared_ptr<Mailbox>>
 Napi::Value toJs(Napi::Env env, const runtime::Notice& notice) {
   using runtime::Hold;
   const auto job = Napi::Number::New(env, static_cast<double>(notice.job));
-  if (notice.hold == Hold::None && !notice.failure && !notice.kernelTime && !notice.paths && !notice.spill) return job;
+  if (isPlain(notice)) return job;
   auto result = Napi::Object::New(env);
   result.Set("job", job);
   if (notice.hold != Hold::None) result.Set("heldFor", notice.hold == Hold::Memory ? "memory" : "admission");
@@ -80,6 +104,11 @@ Napi::Value collect(const Napi::CallbackInfo& info) {
   return result;
 }
 
+Napi::Value wakeFrom(const Napi::CallbackInfo& info) {
+  toMailbox(info[0]).wakeFrom(static_cast<runtime::JobId>(toInteger(info[1])));
+  return info.Env().Undefined();
+}
+
 Napi::Value keepAlive(const Napi::CallbackInfo& info) {
   toMailbox(info[0]).keepAlive(info.Env(), info[1].As<Napi::Boolean>());
   return info.Env().Undefined();
@@ -90,6 +119,7 @@ Napi::Value keepAlive(const Napi::CallbackInfo& info) {
 void defineMailboxFunctions(Napi::Object exports) {
   define(exports, "openMailbox", openMailbox);
   define(exports, "collect", collect);
+  define(exports, "wakeFrom", wakeFrom);
   define(exports, "keepAlive", keepAlive);
 }
 

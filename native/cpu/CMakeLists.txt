@@ -6,20 +6,27 @@ add_library(xetile_cpu STATIC ${loops}
   accumulation.cpp barriers.cpp check/barrier_order.cpp check/checker.cpp check/shadow.cpp convert.cpp emulator.cpp
   frame_layout.cpp gemm.cpp matrix.cpp memref.cpp plan_atomics.cpp plan_checks.cpp
   plan_control.cpp plan_elementwise.cpp plan_memrefs.cpp plan_products.cpp plan_reductions.cpp
-  plan_scattered.cpp plan_subgroups.cpp plan_tiles.cpp plan_vectors.cpp planner.cpp simd/dispatch.cpp
-  simd/instruction_set.cpp strided_copy.cpp views.cpp)
+  plan_scattered.cpp plan_subgroups.cpp plan_tiles.cpp plan_vectors.cpp planner.cpp simd/choose_products.cpp
+  caches.cpp panel_cache.cpp stable_memory.cpp simd/instruction_set.cpp strided_copy.cpp views.cpp)
 target_link_libraries(xetile_cpu PUBLIC xetile_program)
 
-# The primitives are one source, compiled for each instruction set and chosen at run time.
-function(add_instruction_set name)
-  add_library(xetile_cpu_${name} OBJECT simd/primitives.cpp)
+# The inner loops are one source, compiled for each instruction set and chosen at run time.
+function(add_instruction_set name sources)
+  add_library(xetile_cpu_${name} OBJECT ${sources})
   target_compile_definitions(xetile_cpu_${name} PRIVATE XETILE_INSTRUCTION_SET=${name})
-  target_compile_options(xetile_cpu_${name} PRIVATE -ffp-contract=fast ${ARGN})
+  target_compile_options(xetile_cpu_${name} PRIVATE ${ARGN})
   target_sources(xetile_cpu PRIVATE $<TARGET_OBJECTS:xetile_cpu_${name}>)
 endfunction()
 
-add_instruction_set(baseline)
+set(inner_loops simd/products.cpp)
+set_source_files_properties(simd/products.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
+add_instruction_set(baseline "${inner_loops}")
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-  add_instruction_set(avx2 -mavx2 -mfma -mf16c)
-  add_instruction_set(avx512 -mavx512f -mavx512bw -mavx512dq -mavx512vl -mfma -mf16c)
+  set(avx2 -mavx2 -mfma -mf16c)
+  set(avx512 ${avx2} -mavx512f -mavx512bw -mavx512dq -mavx512vl)
+  add_instruction_set(avx2 "${inner_loops}" ${avx2})
+  add_instruction_set(avx512 "${inner_loops}" ${avx512})
+  add_instruction_set(avx2_vnni simd/vnni_products.cpp ${avx2} -mavxvnni)
+  add_instruction_set(avx512_vnni simd/vnni_products.cpp ${avx512} -mavx512vnni)
+  add_instruction_set(avx512_bf16 simd/bf16_products.cpp ${avx512} -mavx512bf16)
 endif()

@@ -95,7 +95,8 @@ void Accumulation::computePending(const Sums& sums, Interval rows, Interval colu
   const Interval down = realRows.isEmpty() ? Interval{} : realRows.shifted(-rows.begin);
   const Interval across = realColumns.isEmpty() ? Interval{} : realColumns.shifted(-columns.begin);
 
-  gemm(a_.slice(realRows, depth), b_.slice(depth, realColumns), sums.slice(down, across), *cancellation_);
+  gemm(a_.slice(realRows, depth), b_.slice(depth, realColumns), sums.slice(down, across),
+       {{a_.matrix.rows, b_.matrix.columns}, *stable_, *cancellation_});
   sums.slice({0, down.begin}, {0, columns.size()}).passThrough();
   sums.slice({down.end, rows.size()}, {0, columns.size()}).passThrough();
   sums.slice(down, {0, across.begin}).passThrough();

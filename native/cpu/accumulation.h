@@ -12,8 +12,8 @@ namespace xetile::cpu {
 class Accumulation {
  public:
   /// `sums` is dense f32 or i32. It holds the starting values unless `startsAtZero`.
-  Accumulation(const Matrix& sums, bool startsAtZero, const Cancellation& cancellation)
-      : sums_(sums), isZero_(startsAtZero), cancellation_(&cancellation) {}
+  Accumulation(const Matrix& sums, bool startsAtZero, const StableMemory& stable, const Cancellation& cancellation)
+      : sums_(sums), isZero_(startsAtZero), stable_(&stable), cancellation_(&cancellation) {}
 
   /// Elements outside the windows' matrices are 0.
   void add(const Window& a, const Window& b);
@@ -29,6 +29,7 @@ class Accumulation {
 
   Matrix sums_;
   bool isZero_;
+  const StableMemory* stable_;
   const Cancellation* cancellation_;
   /// The product that is yet to be added. Its depth is 0 if there is none.
   Window a_{};

@@ -5,6 +5,7 @@
 #include "cpu/barriers.h"
 #include "cpu/check/checker.h"
 #include "cpu/scratch.h"
+#include "cpu/stable_memory.h"
 #include "program/elements.h"
 #include "support/thread_pool.h"
 
@@ -24,6 +25,7 @@ class Run {
            " bytes, but a workgroup on the CPU may have ", kMostWorkgroupBytes, ". Use smaller tiles.");
     }
     for (size_t position = 0; position < plan.parameters.size(); ++position) bindArgument(position);
+    if (!plan.isWritten.empty()) stable_ = StableMemory(tensors_, plan.isWritten);
   }
 
   void runWorkgroup(int64_t id) const {
@@ -33,7 +35,7 @@ class Run {
     std::byte* slm = values + allFrameBytes_;
     std::memset(slm, 0, plan_.slmBytes);
     const AddressSpace memory(tensors_, plan_.slmBuffers, slm);
-    const Frame first{values, launch_, cancellation_, memory, nullptr, placeOf(id, launch_.grid), 0};
+    const Frame first{values, launch_, cancellation_, memory, stable_, nullptr, placeOf(id, launch_.grid), 0};
     if (plan_.checker) plan_.checker->beginWorkgroup(memory, subgroups_);
     runSubgroups(first);
     if (plan_.checker) plan_.checker->endWorkgroup();
@@ -107,7 +109,19 @@ class Run {
   /// Both by parameter.
   std::vector<Allocation> tensors_;
   std::vector<std::variant<uint64_t, Memref>> arguments_;
+  StableMemory stable_;
 };
+
+/// The linear id of the workgroup that has this turn, when each plane of the grid is walked in narrow bands along y.
+/// Whichever axis chooses the columns of B, a thread then meets the same ones again while it still has them packed.
+int64_t idInBands(int64_t turn, const Axes& grid) {
+  constexpr int64_t kBand = 4;
+  const int64_t inPlane = turn % (grid[0] * grid[1]);
+  const int64_t left = inPlane / (kBand * grid[1]) * kBand;
+  const int64_t width = std::min(kBand, grid[0] - left);
+  const int64_t inBand = inPlane - left * grid[1];
+  return turn - inPlane + inBand / width * grid[0] + left + inBand % width;
+}
 
 }  // namespace
 
@@ -117,8 +131,10 @@ void runPlan(const Plan& plan, const Launch& launch, const Cancellation& cancell
     for (int64_t workgroup = 0; workgroup < volumeOf(launch.grid); ++workgroup) run.runWorkgroup(workgroup);
     return;
   }
-  ThreadPool::shared().forEach(launch.workgroupCount(),
-                               [&](uint64_t item, size_t /*thread*/) { run.runWorkgroup(static_cast<int64_t>(item)); });
+  ThreadPool::shared().forEach(launch.workgroupCount(), [&](uint64_t item, size_t /*thread*/) {
+    const auto turn = static_cast<int64_t>(item);
+    run.runWorkgroup(plan.isWritten.empty() ? turn : idInBands(turn, launch.grid));
+  });
 }
 
 }  // namespace xetile::cpu

@@ -1,92 +1,185 @@
 #include "cpu/gemm.h"
 
-#include <unistd.h>
-
+#include "cpu/caches.h"
+#include "cpu/panel_cache.h"
 #include "cpu/scratch.h"
-#include "cpu/simd/primitives.h"
+#include "cpu/simd/products.h"
+#include "support/thread_pool.h"
 
 namespace xetile::cpu {
 namespace {
 
-/// Rows of A that are rearranged at a time when they are not contiguous: whole cache lines and whole strips.
+/// With no more rows of A than these, packing B costs more than it saves.
+constexpr int64_t kFewRows = 16;
+/// Up to here, a B with contiguous columns is better taken as the strips of the transposed product.
+constexpr int64_t kMostTransposedRows = 32;
+/// A tile with more rows spends too little on packing B to gain from keeping it.
+constexpr int64_t kMostRowsThatKeepPanels = 256;
+/// The depth of a panel. It does not follow the first cache, whose size differs among the cores of some processors, for
+/// the sums would then differ from run to run.
+constexpr int64_t kPanelWords = 384;
+/// Rows of A that are copied at a time when it has no contiguous axis.
 constexpr int64_t kGatheredRows = 96;
 
 int64_t ceilDiv(int64_t count, int64_t size) { return (count + size - 1) / size; }
 
 /// The size of the fewest pieces, all near to equal and multiples of `unit`, that are no larger than `largest`.
 int64_t evenPiece(int64_t total, int64_t largest, int64_t unit) {
-  return ceilDiv(ceilDiv(total, ceilDiv(total, largest)), unit) * unit;
+  return ceilDiv(total <= largest ? total : ceilDiv(total, ceilDiv(total, largest)), unit) * unit;
 }
 
-/// A packed block of B takes up to this much, leaving the rest of the second-level cache to A and the sums.
-int64_t packedBlockBytes() {
-  int64_t cache = 0;
-#ifdef _SC_LEVEL2_CACHE_SIZE
-  cache = sysconf(_SC_LEVEL2_CACHE_SIZE);
-#endif
-  return std::clamp<int64_t>(cache > 0 ? cache * 3 / 4 : 384 << 10, 192 << 10, 1 << 20);
+Interval pieceAt(int64_t begin, int64_t piece, int64_t total) { return {begin, std::min(begin + piece, total)}; }
+
+template <class Visit>
+void forEachPiece(int64_t total, int64_t piece, const Visit& visit) {
+  for (int64_t begin = 0; begin < total; begin += piece) visit(pieceAt(begin, piece, total));
 }
 
 simd::Rows rowsOf(const Matrix& matrix) { return {matrix.data, matrix.rowStride * byteSize(matrix.element)}; }
 
-simd::Rows contiguousRowsOf(const Matrix& matrix, Scratch& scratch) {
-  if (matrix.hasContiguousRows()) return rowsOf(matrix);
+bool isByColumns(const Matrix& matrix) { return matrix.columnStride != 1 && matrix.rowStride == 1; }
+bool hasLines(const Matrix& matrix) { return matrix.columnStride == 1 || matrix.rowStride == 1; }
+
+/// A matrix with no contiguous axis is copied.
+simd::Factor factorOf(const Matrix& matrix, Scratch& scratch) {
+  if (isByColumns(matrix)) return {rowsOf(matrix.transposed()), true};
+  if (matrix.hasContiguousRows()) return {rowsOf(matrix), false};
   std::byte* data = scratch.reserve(matrix.rows * matrix.columns * byteSize(matrix.element));
   const Matrix gathered = Matrix::dense(data, matrix.element, {matrix.rows, matrix.columns});
   copyMatrix(matrix, gathered);
-  return rowsOf(gathered);
+  return {rowsOf(gathered), false};
 }
 
-template <class Visit>
-void forEachPiece(int64_t total, int64_t piece, const Visit& visit) {
-  for (int64_t begin = 0; begin < total; begin += piece) visit(Interval{begin, std::min(begin + piece, total)});
+/// What a thread keeps from one product to the next.
+struct Workspace {
+  Scratch pass;
+  Scratch panels;
+  Scratch gatheredA;
+  Scratch gatheredB;
+  Scratch transposedSums;
+  /// Half of this thread's share of the last cache.
+  PanelCache cache{
+      std::clamp<int64_t>(caches().third / 2 / static_cast<int64_t>(ThreadPool::shared().size()), 2 << 20, 8 << 20)};
+};
+
+class Product {
+ public:
+  Product(const Matrix& a, const Matrix& b, const Sums& sums, const Setting& setting, Workspace& workspace)
+      : a_(a), b_(b), sums_(sums), setting_(setting), workspace_(workspace), primitives_(simd::productsOf(a.element)) {}
+
+  void run() const {
+    const auto [rows, columns] = setting_.whole;
+    if (isByColumns(b_) && rows <= simd::kMostDotRows) return byDots();
+    if (b_.columnStride == 1 && rows <= kFewRows && columns >= 64) return bySweeps();
+    byPanels();
+  }
+
+ private:
+  simd::Pass passOver(Interval rows, Interval depth, Interval columns) const {
+    setting_.cancellation.check();
+    const Sums sums = sums_.slice(rows, columns);
+    return {.a = factorOf(a_.slice(rows, depth), workspace_.gatheredA),
+            .in = depth.begin == 0 && sums.startsAtZero ? simd::Rows{} : rowsOf(sums.partial),
+            .out = rowsOf(depth.end == a_.columns ? sums.finished : sums.partial),
+            .rows = rows.size(),
+            .columns = columns.size(),
+            .depth = depth.size(),
+            .scratch = workspace_.pass.reserve(simd::kPassScratchBytes)};
+  }
+
+  /// With few rows of A, reading B is most of the work, so it is read once and in the order in which it lies.
+  void byDots() const {
+    forEachPiece(a_.columns, evenPiece(a_.columns, simd::kDotPassWords, 64), [&](Interval depth) {
+      primitives_.inPlace.dots(passOver({0, a_.rows}, depth, {0, b_.columns}),
+                               rowsOf(b_.slice(depth, {0, b_.columns}).transposed()));
+    });
+  }
+
+  void bySweeps() const {
+    // Rows that are a multiple of a page apart share a set of the cache, which has eight ways or more.
+    const int64_t group = rowsOf(b_).pitch % 2048 == 0 || setting_.whole.rows <= 6 ? 8 : 16;
+    forEachPiece(b_.columns, evenPiece(b_.columns, simd::kMostSweptSums / kFewRows, 64), [&](Interval columns) {
+      forEachPiece(a_.columns, simd::kPassWords, [&](Interval depth) {
+        primitives_.inPlace.sweep(passOver({0, a_.rows}, depth, columns), rowsOf(b_.slice(depth, columns)), group);
+      });
+    });
+  }
+
+  /// A block of B takes three quarters of the second cache, and leaves the rest to A and the sums.
+  void byPanels() const {
+    const simd::PanelProduct& product = primitives_.panels;
+    const int64_t passDepth = evenPiece(a_.columns, kPanelWords * product.elementsPerWord, 32);
+    const int64_t panelBytes = (passDepth / product.elementsPerWord + 1) * simd::kWordBytes * product.columns;
+    const int64_t blockBytes = std::clamp<int64_t>(caches().second * 3 / 4, 192 << 10, 1 << 20);
+    const int64_t blockColumns = evenPiece(b_.columns, blockBytes / panelBytes * product.columns, product.columns);
+
+    forEachPiece(b_.columns, blockColumns, [&](Interval columns) {
+      forEachPiece(a_.columns, passDepth, [&](Interval depth) {
+        const Matrix block = b_.slice(depth, columns);
+        if (isAsGoodAsPacked(block)) {
+          return primitives_.inPlace.sweep(passOver({0, a_.rows}, depth, columns), rowsOf(block), depth.size());
+        }
+        const std::byte* panels = panelsOf(block, blockColumns / product.columns * panelBytes);
+        forEachPiece(a_.rows, hasLines(a_) ? a_.rows : kGatheredRows,
+                     [&](Interval rows) { product.multiply(passOver(rows, depth, columns), panels); });
+      });
+    });
+  }
+
+  /// It is words already, and stays in the first cache.
+  bool isAsGoodAsPacked(const Matrix& block) const {
+    return block.element == Element::F32 && block.columnStride == 1 && a_.rows <= simd::kMostSweptRows &&
+           block.rowStride >= 0 && block.rowStride <= caches().first / simd::kWordBytes / block.rows;
+  }
+
+  const std::byte* panelsOf(const Matrix& block, int64_t bytes) const {
+    const bool servesOtherTiles =
+        setting_.whole.rows > a_.rows && a_.rows <= kMostRowsThatKeepPanels && setting_.stable.holds(block);
+    const auto [panels, isPacked] = servesOtherTiles ? workspace_.cache.placeOf(block, bytes, setting_.stable.launch())
+                                                     : PanelCache::Place{workspace_.panels.reserve(bytes), false};
+    if (!isPacked) primitives_.panels.pack(factorOf(block, workspace_.gatheredB), block.rows, block.columns, panels);
+    return panels;
+  }
+
+  const Matrix& a_;
+  const Matrix& b_;
+  const Sums& sums_;
+  const Setting& setting_;
+  Workspace& workspace_;
+  const simd::ProductPrimitives& primitives_;
+};
+
+/// Whether Bᵀ·Aᵀ is the quicker way to the same sums.
+bool isBetterTransposed(const Matrix& a, const Matrix& b, Extents whole) {
+  if (whole.columns >= whole.rows) {
+    return isByColumns(b) && whole.rows > simd::kMostDotRows && whole.rows <= kMostTransposedRows &&
+           whole.columns > 2 * whole.rows;
+  }
+  // With few columns, these become dot products and sweeps.
+  if (a.columnStride == 1) return whole.columns <= 4 && a.columns >= 32;
+  return isByColumns(a) && whole.columns <= kFewRows && whole.rows >= 64;
 }
 
 }  // namespace
 
 void Sums::passThrough() const {
+  if (finished.isEmpty()) return;
   if (startsAtZero) return fillMatrix(finished, 0);
   if (partial.data != finished.data) copyMatrix(partial, finished);
 }
 
-void gemm(const Matrix& a, const Matrix& b, const Sums& sums, const Cancellation& cancellation) {
+void gemm(const Matrix& a, const Matrix& b, const Sums& sums, const Setting& setting) {
   if (sums.finished.isEmpty()) return;
   if (a.isEmpty()) return sums.passThrough();
+  thread_local Workspace workspace;
+  if (!isBetterTransposed(a, b, setting.whole)) return Product(a, b, sums, setting, workspace).run();
 
-  static const int64_t blockBytes = packedBlockBytes();
-  thread_local Scratch packedScratch;
-  thread_local Scratch gatherScratch;
-  const int64_t panel = simd::primitives().panelColumns;
-  const simd::ProductPrimitives product = simd::primitives().productOf(a.element);
-  const int64_t passDepth = evenPiece(a.columns, simd::kPassDepth * product.elementsPerWord, 32);
-  const int64_t columnBytes = passDepth / product.elementsPerWord * simd::kWordBytes;
-  const int64_t blockColumns = evenPiece(b.columns, blockBytes / columnBytes / panel * panel, panel);
-  std::byte* packed = packedScratch.reserve(blockColumns * columnBytes);
-
-  const auto pack = [&](const Matrix& block) {
-    const int64_t packedColumnBytes = ceilDiv(block.rows, product.elementsPerWord) * simd::kWordBytes;
-    forEachPiece(block.columns, block.hasContiguousRows() ? block.columns : panel, [&](Interval columns) {
-      product.packB(contiguousRowsOf(block.slice({0, block.rows}, columns), gatherScratch), block.rows, columns.size(),
-                    packed + columns.begin * packedColumnBytes);
-    });
-  };
-
-  forEachPiece(b.columns, blockColumns, [&](Interval columns) {
-    forEachPiece(a.columns, passDepth, [&](Interval depth) {
-      cancellation.check();
-      pack(b.slice(depth, columns));
-      forEachPiece(a.rows, a.hasContiguousRows() ? a.rows : kGatheredRows, [&](Interval rows) {
-        const Sums block = sums.slice(rows, columns);
-        product.multiply({.a = contiguousRowsOf(a.slice(rows, depth), gatherScratch),
-                          .packedB = packed,
-                          .in = depth.begin == 0 && sums.startsAtZero ? simd::Rows{} : rowsOf(block.partial),
-                          .out = rowsOf(depth.end == a.columns ? block.finished : block.partial),
-                          .rows = rows.size(),
-                          .columns = columns.size(),
-                          .depth = depth.size()});
-      });
-    });
-  });
+  const Matrix turned = Matrix::dense(workspace.transposedSums.reserve(a.rows * b.columns * simd::kWordBytes),
+                                      sums.finished.element, {b.columns, a.rows});
+  if (!sums.startsAtZero) copyMatrix(sums.partial.transposed(), turned);
+  const Setting turnedSetting{{setting.whole.columns, setting.whole.rows}, setting.stable, setting.cancellation};
+  Product(b.transposed(), a.transposed(), {turned, sums.startsAtZero, turned}, turnedSetting, workspace).run();
+  copyMatrix(turned.transposed(), sums.finished);
 }
 
 }  // namespace xetile::cpu

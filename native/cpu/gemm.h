@@ -1,6 +1,7 @@
 #pragma once
 
 #include "cpu/matrix.h"
+#include "cpu/stable_memory.h"
 #include "support/cancellation.h"
 
 namespace xetile::cpu {
@@ -21,7 +22,16 @@ struct Sums {
   void passThrough() const;
 };
 
-/// Adds `a · b` to the sums, on the calling thread. The order of summation depends only on the depth.
-void gemm(const Matrix& a, const Matrix& b, const Sums& sums, const Cancellation& cancellation);
+/// What lies around a product.
+struct Setting {
+  /// The rows of the matrix that `a` is cut from, and the columns of that of `b`.
+  Extents whole;
+  const StableMemory& stable;
+  const Cancellation& cancellation;
+};
+
+/// Adds `a · b` to the sums, on the calling thread. The order of summation depends on the depth, the strides and
+/// `setting.whole`, but not on how the whole is cut into tiles, which may depend on the number of threads.
+void gemm(const Matrix& a, const Matrix& b, const Sums& sums, const Setting& setting);
 
 }  // namespace xetile::cpu

@@ -35,6 +35,7 @@ struct Matrix {
     return {data, element, extents.rows, extents.columns, extents.columns, 1};
   }
 
+  bool operator==(const Matrix&) const = default;
   bool isEmpty() const { return rows == 0 || columns == 0; }
   bool hasContiguousRows() const { return columnStride == 1 || columns == 1; }
   std::byte* at(int64_t row, int64_t column) const {

@@ -13,6 +13,7 @@ namespace xetile::cpu {
 
 class Barriers;
 class Checker;
+class StableMemory;
 
 /// The most that a workgroup's frames may take, and the most that its SLM may.
 inline constexpr size_t kMostWorkgroupBytes = size_t{1} << 30;
@@ -32,6 +33,7 @@ struct Frame {
   const Launch& launch;
   const Cancellation& cancellation;
   const AddressSpace& memory;
+  const StableMemory& stable;
   /// Null unless the plan interleaves subgroups.
   Barriers* barriers;
   Axes workgroup;
@@ -72,6 +74,8 @@ struct Plan {
   size_t frameBytes = 0;
   std::vector<AddressSpace::Buffer> slmBuffers{};
   size_t slmBytes = 0;
+  /// By parameter. It is left empty unless a product reads memory in place.
+  std::vector<bool> isWritten{};
 };
 
 Plan planProgram(const Program& program, const std::shared_ptr<Checker>& checker = nullptr);

@@ -20,11 +20,7 @@ bool isUseBy(const Uses::Use* use, Opcode code, size_t group) {
 
 bool Planner::isReadInPlace(ValueId value) {
   const Op* load = uses_.definer(value);
-  // A tf32 in memory is yet to be rounded.
-  if (load == nullptr || load->code != Opcode::LoadTile || load->literal(0).bits != 0 ||
-      typeOf(value).element == Element::Tf32) {
-    return false;
-  }
+  if (load == nullptr || load->code != Opcode::LoadTile || load->literal(0).bits != 0) return false;
   const auto [answer, isNew] = readsInPlace_.try_emplace(value);
   if (!isNew) return answer->second;
   return answer->second = std::ranges::all_of(uses_.of(value), [&](const Uses::Use& use) {
@@ -78,7 +74,9 @@ Planner::Chain Planner::beginChain(std::optional<ValueId> initial, const Type& t
     emit([=](Frame& frame) { convertMatrix(start.in(frame), sums.in(frame)); });
   }
   const Slot state = allocate(sizeof(Accumulation));
-  emit([=](Frame& frame) { new (frame.bytes(state)) Accumulation(sums.in(frame), startsAtZero, frame.cancellation); });
+  emit([=](Frame& frame) {
+    new (frame.bytes(state)) Accumulation(sums.in(frame), startsAtZero, frame.stable, frame.cancellation);
+  });
   return {state, sums};
 }
 
@@ -120,6 +118,7 @@ void Planner::planTileMma(const Op& op) {
   const bool standsAlone = begun == loopChains_.end();
   const auto addend = op.operands[kAddendGroup].empty() ? std::nullopt : std::optional(op.operand(kAddendGroup));
   const Chain chain = standsAlone ? beginChain(addend, typeOf(op.result())) : begun->second;
+  if (isReadInPlace(op.operand(1)) && plan_.isWritten.empty()) plan_.isWritten = writtenParameters(program_);
   const Slot a = windowOn(op.operand(0));
   const Slot b = windowOn(op.operand(1));
   emit([a, b, state = chain.state](Frame& frame) {

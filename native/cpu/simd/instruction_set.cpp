@@ -44,6 +44,8 @@ bool canRun(const Level& level) {
   // Every processor with AVX2 and FMA has F16C too.
   if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) return false;
   if (level.set == InstructionSet::Avx2) return !hasVnni || hasAvxVnni();
+  // On Intel's processors, the bf16 instruction is no faster than the two multiply-adds that it stands for.
+  if (hasBf16 && !__builtin_cpu_is("amd")) return false;
   return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
          __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl") &&
          (!hasVnni || __builtin_cpu_supports("avx512vnni")) && (!hasBf16 || __builtin_cpu_supports("avx512bf16"));

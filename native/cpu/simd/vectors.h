@@ -51,6 +51,16 @@ Vector<T> splat(T value) {
 /// Loads a narrow element for each lane, and extends it by its own sign rule.
 template <class T>
 Words loadWidened(const void* from) {
+  // GCC would widen each half of the vector by itself.
+#if defined(__AVX512F__)
+  if constexpr (sizeof(T) == 2 && T(-1) > 0) return Words(_mm512_maskz_cvtepu16_epi32(0xffff, load<__m256i>(from)));
+  if constexpr (sizeof(T) == 1 && T(-1) > 0) return Words(_mm512_maskz_cvtepu8_epi32(0xffff, load<__m128i>(from)));
+  if constexpr (sizeof(T) == 1 && T(-1) < 0) return Words(_mm512_maskz_cvtepi8_epi32(0xffff, load<__m128i>(from)));
+#elif defined(__AVX2__)
+  if constexpr (sizeof(T) == 2 && T(-1) > 0) return Words(_mm256_cvtepu16_epi32(load<__m128i>(from)));
+  if constexpr (sizeof(T) == 1 && T(-1) > 0) return Words(_mm256_cvtepu8_epi32(_mm_loadu_si64(from)));
+  if constexpr (sizeof(T) == 1 && T(-1) < 0) return Words(_mm256_cvtepi8_epi32(_mm_loadu_si64(from)));
+#endif
   return __builtin_convertvector(load<Vector<T>>(from), Words);
 }
 
@@ -68,20 +78,6 @@ inline Floats loadF16(const void* from) {
   const Floats subnormal = reinterpret_cast<Floats>(magnitude + 0x38800000) - 0x1p-14F;
   return reinterpret_cast<Floats>((magnitude < 0x0400 << 13 ? reinterpret_cast<Words>(subnormal) : normal) |
                                   (half & 0x8000) << 16);
-#endif
-}
-
-/// In each lane, the dot product of two pairs of signed 16-bit numbers.
-inline Words dotPairs(Words left, Words right) {
-#if defined(__AVX512BW__)
-  return reinterpret_cast<Words>(_mm512_madd_epi16(reinterpret_cast<__m512i>(left), reinterpret_cast<__m512i>(right)));
-#elif defined(__AVX2__)
-  return reinterpret_cast<Words>(_mm256_madd_epi16(reinterpret_cast<__m256i>(left), reinterpret_cast<__m256i>(right)));
-#elif defined(__SSE2__)
-  return reinterpret_cast<Words>(_mm_madd_epi16(reinterpret_cast<__m128i>(left), reinterpret_cast<__m128i>(right)));
-#else
-  const auto upper = [](Words pairs) { return reinterpret_cast<Vector<int32_t>>(pairs) >> 16; };
-  return reinterpret_cast<Words>(upper(left) * upper(right) + upper(left << 16) * upper(right << 16));
 #endif
 }
 

@@ -1,0 +1,23 @@
+#include "cpu/caches.h"
+
+#include <unistd.h>
+
+namespace xetile::cpu {
+
+const Caches& caches() {
+  static const Caches found = [] {
+    Caches sizes{32 << 10, 512 << 10, 8 << 20};
+#ifdef _SC_LEVEL1_DCACHE_SIZE
+    const auto ask = [](int name, int64_t& size) {
+      if (const int64_t told = sysconf(name); told > 0) size = told;
+    };
+    ask(_SC_LEVEL1_DCACHE_SIZE, sizes.first);
+    ask(_SC_LEVEL2_CACHE_SIZE, sizes.second);
+    ask(_SC_LEVEL3_CACHE_SIZE, sizes.third);
+#endif
+    return sizes;
+  }();
+  return found;
+}
+
+}  // namespace xetile::cpu
