@@ -12,7 +12,8 @@ import {
 } from './attention-tiling';
 import { checkConfig } from './config';
 import { checkTensorOf, FLOAT_DTYPES, orientationOf } from './operands';
-import { cached, type Plan, run } from './plan';
+import { cached, type Plan } from './plan';
+import { call } from './replay';
 
 export interface AttentionOptions {
   /** Hides from each query the keys that come after it. The last query is level with the last key. */
@@ -102,5 +103,5 @@ export function attention<D extends Tensor['dtype']>(
   v: Tensor<NoInfer<D>>,
   options?: AttentionOptions,
 ): Tensor<D> {
-  return run(planAttention(q, k, v, options)) as Tensor<D>;
+  return call('attention', [q, k, v], options, () => planAttention(q, k, v, options)) as Tensor<D>;
 }

@@ -18,8 +18,8 @@ import { widened } from './matmul-ending';
 import { gridOver, planMatmul, productKernel } from './matmul-plan';
 import type { Problem } from './matmul-tiling';
 import type { FloatDType } from './operands';
-import { run } from './plan';
 import type { Orientation } from './product-loop';
+import { call } from './replay';
 
 export { MATMUL_DTYPES };
 
@@ -70,7 +70,8 @@ export function matmul<
   Out extends DType = SumOf<Extract<D, Multipliable>>,
   Given extends Extras = Extras,
 >(a: Tensor<D>, b: Tensor<NoInfer<D>>, options?: MatmulOptions<NoInfer<D>, Out, Given>): Tensor<NoInfer<Out>> {
-  return run(planMatmul(a, b, options)) as Tensor<Out>;
+  const result = call('matmul', [a, b], options, () => planMatmul(a, b, options));
+  return options?.out ?? (result as Tensor<Out>);
 }
 
 /** A product of `[m, k]` by `[k, n]`. `tf32` and `config` are those of `matmul`. */

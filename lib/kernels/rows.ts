@@ -7,7 +7,8 @@ import type { Kernel, LaunchArgument } from '../runtime/kernel';
 import { Tensor } from '../runtime/tensor';
 import { checkConfig, checkDivides } from './config';
 import { checkTensorOf, FLOAT_DTYPES, type FloatDType, matrices, mergeLeadingAxes, orientationOf } from './operands';
-import { cached, type Plan, run } from './plan';
+import { cached, type Plan } from './plan';
+import { call } from './replay';
 import { buildNorm, buildSoftmax, type NormVariant, type RowVariant } from './row-kernels';
 import { ROW_CONFIG_KEYS, type RowTiling, rowTiling } from './row-tiling';
 
@@ -110,15 +111,15 @@ export const planRmsNorm = (x: Tensor, options: RmsNormOptions = {}): Plan<RowTi
 
 /** Enqueues `exp(x) / sum(exp(x))` along the last axis, and returns the result at once. */
 export function softmax<D extends Tensor['dtype']>(x: Tensor<D>, options?: SoftmaxOptions): Tensor<D> {
-  return run(planSoftmax(x, options)) as Tensor<D>;
+  return call('softmax', [x], options, () => planSoftmax(x, options)) as Tensor<D>;
 }
 
 /** Enqueues `(x - mean) / sqrt(variance + eps) * weight + bias` along the last axis, and returns the result at once. */
 export function layerNorm<D extends Tensor['dtype']>(x: Tensor<D>, options?: LayerNormOptions): Tensor<D> {
-  return run(planLayerNorm(x, options)) as Tensor<D>;
+  return call('layerNorm', [x], options, () => planLayerNorm(x, options)) as Tensor<D>;
 }
 
 /** Enqueues `x / sqrt(mean(x²) + eps) * weight` along the last axis, and returns the result at once. */
 export function rmsNorm<D extends Tensor['dtype']>(x: Tensor<D>, options?: RmsNormOptions): Tensor<D> {
-  return run(planRmsNorm(x, options)) as Tensor<D>;
+  return call('rmsNorm', [x], options, () => planRmsNorm(x, options)) as Tensor<D>;
 }

@@ -9,6 +9,7 @@ export type MailboxHandle = { readonly [owns]: 'mailbox' };
 export type DeviceHandle = { readonly [owns]: 'device' };
 export type MemoryHandle = { readonly [owns]: 'memory' };
 export type KernelHandle = { readonly [owns]: 'kernel' };
+export type PreparedHandle = { readonly [owns]: 'prepared launch' };
 
 /** `element` is a code of `ELEMENTS`. Offset and strides count elements. */
 export interface NativeLayout {
@@ -148,6 +149,9 @@ export interface Addon {
   read(device: DeviceHandle, job: number, source: NativeView, into: Uint8Array, element: number): void;
 
   launch(device: DeviceHandle, job: number, launch: NativeLaunch, isTimed: boolean): void;
+  /** Keeps all of the launch but its tensors' memory. */
+  prepare(launch: NativeLaunch): PreparedHandle;
+  launchPrepared(device: DeviceHandle, job: number, launch: PreparedHandle, ...memories: MemoryHandle[]): void;
   /** Gives the held launch another kernel, and builds that ahead of all that waits. */
   rebuild(device: DeviceHandle, job: number, kernel: KernelHandle): void;
   /** Ahead of all that waits: fills each argument from its f64 `numbers`, runs, and reads the last back into them. */

@@ -8,14 +8,16 @@ import { mappedSubgroups } from '../ir/wg-maps';
 import { encode } from '../oplist/encode';
 import { getTarget, type TargetName } from '../target/targets';
 import { abortError, checkSignal } from './abort';
-import type { KernelHandle } from './addon';
+import type { KernelHandle, NativeLaunch } from './addon';
 import { compileKernel, type CompileOptions } from './compile';
 import type { CompiledKernel } from './compiled-kernel';
 import type { Device } from './device';
 import { getDevice } from './devices';
 import { argumentChecker, type CheckedArgument, type LaunchArgument } from './launch-arguments';
 import { loadMlir } from './on-demand';
+import { PreparedLaunch } from './prepared-launch';
 import { Programs } from './programs';
+import type { Storage } from './storage';
 import { Tensor } from './tensor';
 import { Work } from './work';
 
@@ -40,6 +42,9 @@ export interface CheckedLaunch {
   readonly checked: readonly CheckedArgument[];
   readonly device: Device;
 }
+
+const nativeArguments = (checked: readonly CheckedArgument[]): NativeLaunch['args'] =>
+  checked.map((argument) => (argument instanceof Tensor ? argument.nativeView : argument));
 
 function checkAxes(name: string, given: unknown, least: number): Axes {
   const sizes = Array.isArray(given) ? checkCounts(name, given, { least }) : [checkCount(name, given, least)];
@@ -113,7 +118,7 @@ export class Kernel<Arguments extends readonly LaunchArgument[] = LaunchArgument
   /** @internal */
   enqueue(options: LaunchOptions, args: readonly unknown[], isTimed = false): Work {
     const { grid, subgroups, signal, checked, device } = this.checkLaunch(options, args);
-    const views = checked.map((argument) => (argument instanceof Tensor ? argument.nativeView : argument));
+    const views = nativeArguments(checked);
     const inputs = checked.filter((argument) => argument instanceof Tensor).map(({ storage }) => storage.lastWrite);
     const work = signal?.aborted
       ? Work.failed(abortError(this.name, signal))
@@ -122,6 +127,28 @@ export class Kernel<Arguments extends readonly LaunchArgument[] = LaunchArgument
       if (argument instanceof Tensor && this.#writes[position]) argument.storage.lastWrite = work;
     }
     return work;
+  }
+
+  /**
+   * For launches on other lists of memory like `storages`, in which all of these tensors lie.
+   * @internal
+   */
+  prepare(options: LaunchOptions, args: readonly unknown[], storages: readonly Storage[]): PreparedLaunch {
+    const { grid, subgroups, checked, device } = this.checkLaunch(options, args);
+    const queue = device.open();
+    const handle = queue.prepare({ programs: this.#programs, grid, subgroups, args: nativeArguments(checked) });
+    const places = new Map(storages.map((storage, place) => [storage, place]));
+    const operands = checked.flatMap((argument, position) =>
+      argument instanceof Tensor
+        ? [
+            {
+              place: present(places.get(argument.storage), 'a place in the list'),
+              isWritten: at(this.#writes, position),
+            },
+          ]
+        : [],
+    );
+    return new PreparedLaunch(queue, this.#programs, handle, operands);
   }
 
   /** Compiles to SPIR-V for a GPU family. It needs no device. */

@@ -14,6 +14,7 @@ import {
   type NativeLaunch,
   type NativeView,
   type Notice,
+  type PreparedHandle,
 } from './addon';
 import { mailbox, post } from './mailbox';
 import type { Program, Programs } from './programs';
@@ -30,6 +31,10 @@ export interface QueuedLaunch extends Omit<NativeLaunch, 'kernel'> {
 export type Admit = (programs: Programs) => Steps<Program>;
 
 const ONE_SUBGROUP = [1, 1, 1];
+
+function nativeLaunch({ handle, runsWhole }: Program, { grid, subgroups, args }: QueuedLaunch): NativeLaunch {
+  return { kernel: handle, grid, subgroups: runsWhole ? ONE_SUBGROUP : subgroups, args };
+}
 
 const warnedOf = new WeakSet<KernelHandle>();
 
@@ -82,34 +87,22 @@ export class Queue {
     });
   }
 
-  launch({ programs, grid, subgroups, args, isTimed = false, signal }: QueuedLaunch, inputs: readonly Work[]): Work {
-    if (this.loss) return this.loss;
-    const { record } = this;
-    const planned = programs.for(record);
-    let program = planned;
-    const work = new Work(inputs);
-    const launch = { kernel: program.handle, grid, subgroups: program.runsWhole ? ONE_SUBGROUP : subgroups, args };
-    const job = post(
-      work,
-      (job) => {
-        native((addon) => {
-          addon.launch(this.#handle, job, launch, isTimed);
-        }, program.locate);
-      },
-      (notice) => {
-        // A kernel that was tiled for a higher tier is expected to be slow, and stepping down has said so.
-        if (notice?.spill && record && program === planned) warnOfSpill(programs, record, notice.spill);
-        if (notice?.heldFor === 'admission')
-          pursue(this.#release(job, work, programs, (admitted) => (program = admitted)));
-        else this.#receive(work, notice, program.locate);
-      },
-    );
-    if (signal) {
-      watchSignal(signal, work, () => {
-        this.#abandon(job, work, abortError(programs.func.name, signal));
-      });
-    }
-    return work;
+  launch(launch: QueuedLaunch, inputs: readonly Work[]): Work {
+    const { programs, isTimed = false, signal } = launch;
+    return this.#launch(programs, inputs, signal, (addon, job, program) => {
+      addon.launch(this.#handle, job, nativeLaunch(program, launch), isTimed);
+    });
+  }
+
+  prepare(launch: QueuedLaunch): PreparedHandle {
+    const program = launch.programs.for(this.record);
+    return native((addon) => addon.prepare(nativeLaunch(program, launch)), program.locate);
+  }
+
+  launchPrepared(programs: Programs, launch: PreparedHandle, memories: MemoryHandle[], inputs: readonly Work[]): Work {
+    return this.#launch(programs, inputs, undefined, (addon, job) => {
+      addon.launchPrepared(this.#handle, job, launch, ...memories);
+    });
   }
 
   /** Holds the next job back until `other` has done what it has now. */
@@ -153,6 +146,40 @@ export class Queue {
     native((addon) => {
       addon.close(this.#handle);
     });
+  }
+
+  #launch(
+    programs: Programs,
+    inputs: readonly Work[],
+    signal: AbortSignal | undefined,
+    enqueue: (addon: Addon, job: number, program: Program) => void,
+  ): Work {
+    if (this.loss) return this.loss;
+    const { record } = this;
+    const planned = programs.for(record);
+    let program = planned;
+    const work = new Work(inputs);
+    const job = post(
+      work,
+      (job) => {
+        native((addon) => {
+          enqueue(addon, job, planned);
+        }, planned.locate);
+      },
+      (notice) => {
+        // A kernel that was tiled for a higher tier is expected to be slow, and stepping down has said so.
+        if (notice?.spill && record && program === planned) warnOfSpill(programs, record, notice.spill);
+        if (notice?.heldFor === 'admission')
+          pursue(this.#release(job, work, programs, (admitted) => (program = admitted)));
+        else this.#receive(work, notice, program.locate);
+      },
+    );
+    if (signal) {
+      watchSignal(signal, work, () => {
+        this.#abandon(job, work, abortError(programs.func.name, signal));
+      });
+    }
+    return work;
   }
 
   #enqueue(inputs: readonly Work[], enqueue: (addon: Addon, job: number) => void, locate?: LocateOp): Work {

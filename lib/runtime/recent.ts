@@ -10,10 +10,7 @@ export class Recent<Key, Value extends object> {
     const value = this.#entries.get(key) ?? make();
     this.#entries.delete(key);
     this.#entries.set(key, value);
-    for (const oldest of this.#entries.keys()) {
-      if (this.#entries.size <= this.capacity) break;
-      this.#entries.delete(oldest);
-    }
+    if (this.#entries.size > this.capacity) this.#entries.delete(this.#entries.keys().next().value as Key);
     return value;
   }
 }

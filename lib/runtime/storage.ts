@@ -16,6 +16,10 @@ export class Storage {
     this.#memory = device.open().allocate(bytes);
   }
 
+  get isDisposed(): boolean {
+    return this.#memory === undefined;
+  }
+
   get memory(): MemoryHandle {
     if (this.#memory) return this.#memory;
     throw new XeTileError('DISPOSED', 'The tensor has been disposed of, or one that shares its memory has.');

@@ -52,6 +52,7 @@ export class Tensor<D extends DType = DType> {
   readonly dtype: D;
   readonly #storage: Storage;
   readonly #offset: number;
+  #layoutText: string | undefined;
 
   private constructor(storage: Storage, dtype: D, shape: Shape, strides: Shape, offset: number) {
     this.shape = Object.freeze(shape);
@@ -85,6 +86,19 @@ export class Tensor<D extends DType = DType> {
   /** @internal */
   get storage(): Storage {
     return this.#storage;
+  }
+
+  /** @internal */
+  get offset(): number {
+    return this.#offset;
+  }
+
+  /**
+   * The same for any tensor that lies in its own memory as this one does.
+   * @internal
+   */
+  get layoutText(): string {
+    return (this.#layoutText ??= [this.device.name, this.dtype, this.#offset, ...this.shape, ...this.strides].join());
   }
 
   /** @internal */

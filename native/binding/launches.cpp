@@ -35,10 +35,8 @@ Invocation toInvocation(Napi::Value value) {
   return invocation;
 }
 
-Napi::Value launch(const Napi::CallbackInfo& info) {
+Napi::Value push(const Napi::CallbackInfo& info, const std::shared_ptr<Invocation>& invocation) {
   DeviceHandle& handle = DeviceHandle::from(info[0]);
-  auto invocation = std::make_shared<Invocation>(toInvocation(info[2]));
-  if (info[3].As<Napi::Boolean>()) invocation->kernelTime = std::make_shared<std::chrono::nanoseconds>(0);
   handle.queue.push(toJobId(info[1]), [&handle, invocation](const Cancellation& cancellation, Notice& notice) {
     if (const auto [hasRun, spill] = handle.device->runIfTrusted(*invocation, cancellation); hasRun) {
       notice.spill = spill;
@@ -49,6 +47,50 @@ Napi::Value launch(const Napi::CallbackInfo& info) {
     }
   });
   return info.Env().Undefined();
+}
+
+Napi::Value launch(const Napi::CallbackInfo& info) {
+  const auto invocation = std::make_shared<Invocation>(toInvocation(info[2]));
+  if (info[3].As<Napi::Boolean>()) invocation->kernelTime = std::make_shared<std::chrono::nanoseconds>(0);
+  return push(info, invocation);
+}
+
+/// A valid launch without its tensors' memory. Reading a launch from JavaScript takes longer than running a small one.
+struct Prepared {
+  std::shared_ptr<runtime::Kernel> kernel;
+  Axes grid;
+  Axes subgroups;
+  std::vector<std::variant<Layout, int64_t>> arguments{};
+};
+
+Napi::Value prepare(const Napi::CallbackInfo& info) {
+  const auto [kernel, launch, kernelTime] = toInvocation(info[0]);
+  auto prepared = std::make_unique<Prepared>(Prepared{kernel, launch.grid, launch.subgroups});
+  for (const auto& argument : launch.arguments) {
+    if (const View* view = std::get_if<View>(&argument)) {
+      prepared->arguments.emplace_back(view->layout());
+    } else {
+      prepared->arguments.emplace_back(std::get<int64_t>(argument));
+    }
+  }
+  return Handle<Prepared>::wrap(info.Env(), std::move(prepared));
+}
+
+Napi::Value launchPrepared(const Napi::CallbackInfo& info) {
+  const Prepared& prepared = Handle<Prepared>::unwrap(info[2]);
+  const auto invocation =
+      std::make_shared<Invocation>(Invocation{prepared.kernel, {prepared.grid, prepared.subgroups, {}}});
+  auto& arguments = invocation->launch.arguments;
+  arguments.reserve(prepared.arguments.size());
+  size_t nextMemory = 3;
+  for (const auto& argument : prepared.arguments) {
+    if (const Layout* layout = std::get_if<Layout>(&argument)) {
+      arguments.emplace_back(View(Allocations::memoryOf(info[nextMemory++]), *layout));
+    } else {
+      arguments.emplace_back(std::get<int64_t>(argument));
+    }
+  }
+  return push(info, invocation);
 }
 
 Invocation& heldBy(const DeviceHandle& handle) {
@@ -115,6 +157,8 @@ Napi::Value cancel(const Napi::CallbackInfo& info) {
 
 void defineLaunchFunctions(Napi::Object exports) {
   define(exports, "launch", launch);
+  define(exports, "prepare", prepare);
+  define(exports, "launchPrepared", launchPrepared);
   define(exports, "rebuild", rebuild);
   define(exports, "resume", resume);
   define(exports, "trial", trial);
