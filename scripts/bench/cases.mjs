@@ -30,7 +30,7 @@ const F32_SUITES = {
     '16x4096x4096',
   ],
   deep: ['64x64x16384', '128x256x32768'],
-  batches: ['1024x16x16x16', '512x32x32x32', '96x64x64x64', '12x128x128x64'],
+  batches: ['4096x16x16x16', '512x32x32x32', '96x64x64x64', '12x128x128x64'],
   transposes: ['1024:nt', '1024:tn', '1024:tt', '1x4096x4096:nt', '16x4096x1024:nt'],
   // Shapes from real models: an even sample of a list of them, up to 4.3 billion multiply-adds.
   models: [

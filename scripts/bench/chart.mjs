@@ -59,7 +59,10 @@ export function drawChart(rows, captions) {
     `<path d="M${xOf(tick)} ${TOP}V${y}" stroke="${tick === 1 ? COLORS.text : COLORS.grid}"/>`,
     ...[TOP - 6, y + LINE].map((at) => text(xOf(tick), at, `${tick}×`, `text-anchor="middle" ${faint}`)),
   ]);
-  const notes = [...captions, 'A line spans the middle half of the turns. Grey shapes are too small for the goals.'];
+  const notes = [
+    ...captions,
+    'A line spans the middle half of the turns. Bars stop at the edge. Grey shapes are too small for the goals.',
+  ];
   const height = y + 2 * LINE;
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${WIDTH} ${height}" width="${WIDTH}" height="${height}"`,

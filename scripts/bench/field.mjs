@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { root } from '../support/run.mjs';
 import { readFloats } from './floats.mjs';
-import { endHelpers, Helper } from './helper.mjs';
+import { endChildren, Child } from './child.mjs';
 import { buildPeers, installOnnxRuntime } from './setup.mjs';
 
 /** @import { Sizes } from '../support/exact-product.mjs' */
@@ -44,7 +44,7 @@ export class Field {
   /** @type {Map<string, string>} Of each library that has run. */
   versions = new Map();
   #folder = mkdtempSync(join(tmpdir(), 'xetile-bench-'));
-  /** @type {Map<string, Helper>} They live on from case to case, as a program that V8 has warmed up to. */
+  /** @type {Map<string, Child>} They live on from case to case, as a program that V8 has warmed up to. */
   #workers = new Map();
   /** @type {(() => unknown)[]} */
   #releases = [];
@@ -71,9 +71,9 @@ export class Field {
 
   /** @type {(job: Job) => Promise<Contender & { peakGrowth: () => Promise<number> }>} */
   oursInNewProcess(job) {
-    const helper = this.#startWorker('xetile', this.threads);
-    this.#releases.push(() => helper.end());
-    return this.#prepare('xetile', helper, job);
+    const child = this.#startWorker('xetile', this.threads);
+    this.#releases.push(() => child.end());
+    return this.#prepare('xetile', child, job);
   }
 
   /** @type {(routines: string[], job: Omit<Job, 'routine'>, threads?: number) => Promise<Contender[]>} */
@@ -83,8 +83,8 @@ export class Field {
     const contenders = [];
     // Each session has threads of its own, so two cannot share a process.
     for (const [position, routine] of routines.entries()) {
-      const helper = this.#worker('onnxruntime', threads, String(position));
-      contenders.push(await this.#prepare('onnxruntime', helper, { ...job, routine }));
+      const child = this.#worker('onnxruntime', threads, String(position));
+      contenders.push(await this.#prepare('onnxruntime', child, { ...job, routine }));
     }
     return contenders;
   }
@@ -92,14 +92,14 @@ export class Field {
   /** @type {(library: string, job: Job & Sizes, threads?: number) => Promise<Contender>} */
   async native(library, { routine, batches, m, n, k, layout = 'nn', inputs }, threads = this.threads) {
     const args = [routine, batches, m, n, k, layout, ...inputs.map(({ path }) => path)].map(String);
-    const helper = new Helper(routine, [buildPeers(), ...args], nativeEnvironment(routine, threads));
-    this.#releases.push(() => helper.end());
-    this.versions.set(library, await helper.ask());
+    const child = new Child(routine, [buildPeers(), ...args], nativeEnvironment(routine, threads));
+    this.#releases.push(() => child.end());
+    this.versions.set(library, await child.ask());
     return {
       library,
       routine,
-      time: async ({ warmUps, calls }) => Number(await helper.ask(`time ${warmUps} ${calls}`)),
-      result: () => this.#receive((path) => helper.ask(`save ${path}`)),
+      time: async ({ warmUps, calls }) => Number(await child.ask(`time ${warmUps} ${calls}`)),
+      result: () => this.#receive((path) => child.ask(`save ${path}`)),
     };
   }
 
@@ -109,30 +109,30 @@ export class Field {
   }
 
   close() {
-    endHelpers();
+    endChildren();
     rmSync(this.#folder, { recursive: true, force: true });
   }
 
-  /** @type {(library: string, threads: number) => Helper} */
+  /** @type {(library: string, threads: number) => Child} */
   #startWorker(library, threads) {
     const env = { ...process.env, XETILE_THREADS: String(threads) };
-    return new Helper(library, [process.execPath, join(root, 'scripts/bench/worker.mjs'), library], env);
+    return new Child(library, [process.execPath, join(root, 'scripts/bench/worker.mjs'), library], env);
   }
 
-  /** @type {(library: string, threads: number, slot: string) => Helper} */
+  /** @type {(library: string, threads: number, slot: string) => Child} */
   #worker(library, threads, slot) {
     const key = [library, threads, slot].join();
-    const helper = this.#workers.get(key) ?? this.#startWorker(library, threads);
-    this.#workers.set(key, helper);
-    return helper;
+    const child = this.#workers.get(key) ?? this.#startWorker(library, threads);
+    this.#workers.set(key, child);
+    return child;
   }
 
-  /** @type {(library: string, helper: Helper, job: Job) => Promise<Contender & { peakGrowth: () => Promise<number> }>} */
-  async #prepare(library, helper, job) {
+  /** @type {(library: string, child: Child, job: Job) => Promise<Contender & { peakGrowth: () => Promise<number> }>} */
+  async #prepare(library, child, job) {
     const id = this.#nextId++;
     /** @type {(verb: string, details?: object) => Promise<unknown>} */
     const ask = async (verb, details) => {
-      const { value, error } = JSON.parse(await helper.ask(JSON.stringify({ id, verb, ...details })));
+      const { value, error } = JSON.parse(await child.ask(JSON.stringify({ id, verb, ...details })));
       if (error !== undefined) throw new Error(`${job.routine} of ${library} failed: ${error}`);
       return value;
     };
@@ -141,6 +141,7 @@ export class Field {
     return {
       library,
       routine: job.routine,
+      isJavaScript: true,
       time: async (turn) => Number(await ask('time', turn)),
       result: () => this.#receive((path) => ask('save', { path })),
       peakGrowth: async () => Number(await ask('peakGrowth')),

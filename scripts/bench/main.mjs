@@ -7,7 +7,8 @@ import { CASES_HELP, readCases } from './cases.mjs';
 import { drawChart } from './chart.mjs';
 import { Field, PEERS } from './field.mjs';
 import { judge } from './goals.mjs';
-import { ASIDE, formatHeading, formatRow, formatVerdicts, METHOD } from './table.mjs';
+import { watchLoad } from './load.mjs';
+import { ASIDE, DISTURBED, formatHeading, formatRow, formatVerdicts, METHOD } from './table.mjs';
 import { PACES } from './turns.mjs';
 
 /** @import { Case } from './cases.mjs' */
@@ -27,11 +28,13 @@ async function measure(cases, bench, print) {
   const rows = [];
   for (const [position, { name, run }] of cases.entries()) {
     showProgress(`Measuring ${position + 1} of ${cases.length}: ${name}`);
+    const wasDisturbed = watchLoad(bench.field.threads);
     const measured = await run(bench)
       .catch((error) => Promise.reject(new Error(`${name.trim()}: ${reasonOf(error)}`)))
       .finally(() => showProgress(''));
+    const isDisturbed = wasDisturbed();
     await bench.field.clear();
-    for (const row of measured) {
+    for (const row of measured.map((each) => ({ ...each, isDisturbed }))) {
       const last = rows.at(-1);
       if (!last || formatHeading(last) !== formatHeading(row)) print(formatHeading(row));
       print(formatRow(row));
@@ -62,6 +65,7 @@ async function benchmark(texts, { quick, peers = PEERS, json, chart }) {
 
   const [goals, versions] = [judge(rows), [...field.versions.values()]];
   if (rows.some(({ isAside }) => isAside)) print(`\n${ASIDE}`);
+  if (rows.some(({ isDisturbed }) => isDisturbed)) print(`\n${DISTURBED}`);
   if (goals.length > 0) print(`\n${formatVerdicts(goals)}`);
   print(`\n${versions.join('; ')}`);
   if (json) console.log(JSON.stringify({ machine, threads: field.threads, versions, goals, rows }, null, 2));

@@ -4,7 +4,7 @@ import { root } from '../support/run.mjs';
 import { stage } from './measure-products.mjs';
 import { checkSum, randomFloats } from './references.mjs';
 import { checkResults } from './rows.mjs';
-import { median, pairedRatio, race, spreadOf } from './turns.mjs';
+import { awaitingEach, median, pairedRatio, race, spreadOf } from './turns.mjs';
 
 /** @import { Bench, Row } from './rows.mjs' */
 /** @import { Timed } from './turns.mjs' */
@@ -38,8 +38,6 @@ export async function measureLaunch(bench) {
   const [a, b] = [randomFloats(16, 1), randomFloats(16, 2)];
   const launch = await field.ours({ routine: 'launch', inputs: [a, b].map((each) => field.input(each, TINY_SHAPE)) });
   const access = await field.ours({ routine: 'fs.promises.access', inputs: [] });
-  /** @type {(contender: Timed) => Timed} */
-  const awaitingEach = ({ time }) => ({ time: (turn) => time({ ...turn, together: false }) });
   const times = await compareTimes(bench, { launch: awaitingEach(launch), access: awaitingEach(access) }, 1000);
   await checkResults([launch], checkSum(a, b));
   return [{ kind: 'launch', name: 'a sum of 16', unit: 'µs', ...times }];

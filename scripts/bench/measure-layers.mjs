@@ -1,7 +1,7 @@
 // The measurements of softmax, layerNorm and attention, against onnxruntime-node.
 import { checkAttention, checkLayerNorm, checkSoftmax, randomFloats } from './references.mjs';
 import { againstPeers, checkResults } from './rows.mjs';
-import { race } from './turns.mjs';
+import { awaitingEach, race } from './turns.mjs';
 
 /** @import { Bench, Check, Row } from './rows.mjs' */
 /** @import { Job } from './worker.mjs' */
@@ -11,9 +11,11 @@ import { race } from './turns.mjs';
 
 /** @type {(bench: Bench, name: string, job: Job, forms: string[], check: Check) => Promise<Row[]>} */
 async function measure({ field, pace }, name, job, forms, check) {
-  const [ours, peers] = [await field.ours(job), await field.onnx(forms, job)];
+  const [ours, sessions] = [await field.ours(job), await field.onnx(forms, job)];
+  // It runs on the main thread, so enqueuing its short calls together is as often slower as faster.
+  const peers = job.routine === 'attention' ? sessions : [...sessions, ...sessions.map(awaitingEach)];
   const timesOf = await race([ours, ...peers], pace, peers);
-  await checkResults([ours, ...peers], check);
+  await checkResults([ours, ...sessions], check);
   return [
     { kind: job.routine, name, unit: 'ms', ...againstPeers(ours, peers, timesOf, (milliseconds) => milliseconds) },
   ];

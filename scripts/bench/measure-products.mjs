@@ -144,19 +144,20 @@ export async function measureGelu({ field, pace }, product) {
 
 /** @type {Measure} */
 export async function measureThreads({ field, pace }, product) {
-  if (field.threads < 2) return [];
+  if (field.threads < 2) {
+    console.error('warning: two threads cannot be measured with one.');
+    return [];
+  }
   const { job, check } = stage(field, product);
-  /** @type {(threads: number) => Promise<Contender[]>} */
-  const entrants = async (threads) => [await field.ours(job, threads), ...(await peersFor(field, job, threads))];
-  const [alone, paired] = [await entrants(1), await entrants(2)];
+  const ours = await field.ours(job, 1);
+  const alone = [ours, ...(await peersFor(field, job, 1))];
+  const paired = [await field.ours(job, 2), ...(await peersFor(field, job, 2))];
   const timesOf = await race([...alone, ...paired], pace);
   await checkResults([...alone, ...paired], check);
 
-  const [bestAlone, bestPaired] = [bestOfEach(alone, timesOf), bestOfEach(paired, timesOf)];
+  const best = [alone, paired].flatMap((contenders) => bestOfEach(contenders, timesOf, ours));
   const gains = [...new Set(alone.map(({ library }) => library))].map((label) => {
-    const [one = [], two = []] = [bestAlone, bestPaired].flatMap((best) =>
-      best.filter(({ library }) => library === label).map(timesOf),
-    );
+    const [one = [], two = []] = best.filter(({ library }) => library === label).map(timesOf);
     return { label, gain: pairedRatio(one, two) };
   });
   const figures = gains.map(({ label, gain }) => ({ label, value: gain.median }));

@@ -14,6 +14,7 @@ import { median, pairedRatio } from './turns.mjs';
  * @property {Spread} [score] What the goal of its kind is about.
  * @property {string} [note]
  * @property {boolean} [isAside] Whether the goal leaves it out.
+ * @property {boolean} [isDisturbed] Whether other programs took the cores meanwhile.
  * @typedef {{ field: Field, pace: Pace }} Bench
  * @typedef {(result: Float32Array) => string | undefined} Check It says what is wrong, if anything is.
  * @typedef {(contender: Contender) => number[]} Times
@@ -32,9 +33,16 @@ export async function checkResults(contenders, check) {
   }
 }
 
-/** @type {(contenders: readonly Contender[], timesOf: Times) => Contender[]} The best of each library, fastest first. */
-export function bestOfEach(contenders, timesOf) {
-  const ranked = contenders.toSorted((left, right) => median(timesOf(left)) - median(timesOf(right)));
+/**
+ * @param {readonly Contender[]} contenders
+ * @param {Times} timesOf
+ * @param {Contender} yardstick One that ran in every round. Some leave early, and the machine's speed drifts.
+ * @returns {Contender[]} The best of each library, fastest first.
+ */
+export function bestOfEach(contenders, timesOf, yardstick) {
+  /** @type {(contender: Contender) => number} */
+  const slowness = (contender) => pairedRatio(timesOf(contender), timesOf(yardstick)).median;
+  const ranked = contenders.toSorted((left, right) => slowness(left) - slowness(right));
   return ranked.filter((contender) => contender === ranked.find(({ library }) => library === contender.library));
 }
 
@@ -46,7 +54,7 @@ export function bestOfEach(contenders, timesOf) {
  * @returns {Pick<Row, 'figures' | 'score' | 'note'>} The score is our speed over that of the fastest peer.
  */
 export function againstPeers(ours, peers, timesOf, figureOf) {
-  const best = bestOfEach(peers, timesOf);
+  const best = bestOfEach(peers, timesOf, ours);
   const figures = [ours, ...peers.filter((peer) => best.includes(peer))].map((contender) => ({
     label: contender.library,
     value: figureOf(median(timesOf(contender))),

@@ -2,7 +2,9 @@
 
 /**
  * @typedef {{ warmUps: number, calls: number, together: boolean }} Turn The warm-ups are not timed.
- * @typedef {{ time: (turn: Turn) => Promise<number> }} Timed It gives the milliseconds of one call.
+ * @typedef {object} Timed
+ * @property {(turn: Turn) => Promise<number>} time Gives the milliseconds of one call.
+ * @property {boolean} [isJavaScript] It then needs many calls before V8 optimises them.
  * @typedef {{ turnMilliseconds: number, raceMilliseconds: number, leastRounds: number }} Pace
  * @typedef {{ median: number, low: number, high: number }} Spread The middle half lies between `low` and `high`.
  */
@@ -50,13 +52,20 @@ function turnFor(milliseconds, { turnMilliseconds }) {
 
 /** @type {(contender: Timed, pace: Pace) => Promise<number>} Roughly the milliseconds of a call. */
 async function warmUp(contender, pace) {
+  // The first call may have compiled something, so it counts only if it is too long for that to matter.
   let milliseconds = await contender.time({ warmUps: 0, calls: 1, together: false });
-  // The first call may compile, and a slow second one may be all that fits a turn.
-  for (let attempt = 0; attempt < 2 && milliseconds < 10 * LONG_MILLISECONDS; attempt++) {
-    milliseconds = await contender.time({ ...turnFor(milliseconds, pace), warmUps: 0 });
-  }
+  if (milliseconds > 10 * LONG_MILLISECONDS) return milliseconds;
+  const deadline = performance.now() + (contender.isJavaScript ? 10 : 1) * pace.turnMilliseconds;
+  do milliseconds = await contender.time({ ...turnFor(milliseconds, pace), warmUps: 0 });
+  while (milliseconds < SHORT_MILLISECONDS && performance.now() < deadline);
   return milliseconds;
 }
+
+/** @type {<Contender extends Timed>(contender: Contender) => Contender} However short its calls are. */
+export const awaitingEach = (contender) => ({
+  ...contender,
+  time: (turn) => contender.time({ ...turn, together: false }),
+});
 
 /**
  * @template {Timed} Contender

@@ -2,18 +2,21 @@
 import { spawn } from 'node:child_process';
 import { createInterface } from 'node:readline';
 
-/** @type {Set<Helper>} */
+/** @type {Set<import('node:child_process').ChildProcess>} */
 const living = new Set();
 
-export function endHelpers() {
-  for (const helper of living) helper.end();
+/** @returns {number[]} Their process ids. */
+export const livingChildren = () => [...living].flatMap(({ pid }) => pid ?? []);
+
+export function endChildren() {
+  for (const child of living) child.kill('SIGKILL');
 }
 
 /**
  * It is frozen except while it answers. Idle threads spin for a long while, which helps a library within its turn and
  * would rob the next one.
  */
-export class Helper {
+export class Child {
   #child;
   #lines;
   /** @type {Promise<string>} */
@@ -33,7 +36,8 @@ export class Helper {
     // Writing to a process that has ended fails, and `ask` then says how it ended.
     child.stdin.on('error', () => undefined);
     this.#lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
-    living.add(this);
+    living.add(child);
+    child.on('exit', () => living.delete(child));
   }
 
   /** @type {(request?: string) => Promise<string>} Without a request, it reads a line that comes unasked. */
@@ -48,6 +52,5 @@ export class Helper {
 
   end() {
     this.#child.kill('SIGKILL');
-    living.delete(this);
   }
 }
