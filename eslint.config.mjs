@@ -1,23 +1,13 @@
+import { readFileSync } from 'node:fs';
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
+const architecture = readFileSync(new URL('docs/architecture.md', import.meta.url), 'utf8');
+const [table] = /^\| `lib\/` \|.*?\n\n/ms.exec(architecture);
 /** The folders of lib/, from the bottom up. Each imports only from those before it. */
-const LAYERS = [
-  'ir',
-  'target',
-  'mlir',
-  'passes',
-  'oplist',
-  'runtime',
-  'dsl',
-  'files',
-  'kernels',
-  'host',
-  'inspect',
-  'cli',
-];
+const LAYERS = Array.from(table.matchAll(/^\| `(\w+)`/gm), ([, folder]) => folder);
 
 const layerRules = LAYERS.slice(0, -1).map((layer, position) => ({
   files: [`lib/${layer}/**`],
@@ -25,7 +15,9 @@ const layerRules = LAYERS.slice(0, -1).map((layer, position) => ({
     'no-restricted-imports': [
       'error',
       {
-        patterns: [{ regex: `^(\\.\\./)+(${LAYERS.slice(position + 1).join('|')})/`, message: 'Data flows one way.' }],
+        patterns: [
+          { regex: `^(\\.\\./)+(${LAYERS.slice(position + 1).join('|')})(/|$)`, message: 'Data flows one way.' },
+        ],
       },
     ],
   },

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { check } from '../inspect/check';
 import type { Finding } from '../inspect/check/findings';
-import { counted } from '../inspect/text';
+import { counted } from '../ir/format';
 import { addLaunchOptions, type LaunchChoice, launchesOf, titleOf } from './inspect/launches';
 import { print, printJson } from './inspect/output';
 import { jsonOption } from './options';

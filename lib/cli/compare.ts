@@ -1,7 +1,8 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { compare, type Comparison } from '../inspect/compare';
 import type { Errors } from '../inspect/compare/tally';
-import { counted, formatTable } from '../inspect/text';
+import { formatTable } from '../inspect/text';
+import { counted } from '../ir/format';
 import type { Device } from '../runtime/device';
 import { getDevice } from '../runtime/devices';
 import { addLaunchOptions, type FileLaunch, type LaunchChoice, launchesOf, titleOf } from './inspect/launches';

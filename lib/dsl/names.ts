@@ -1,10 +1,7 @@
 // What the builder calls the ops and attributes of the op table.
-import { definitionOf, OP_NAMES, type OpName } from '../ir/ops';
+import { definitionOf, OP_NAMES, type OpName, withoutDialect } from '../ir/ops';
 
 const camelCase = (name: string): string => name.replace(/[._](.)/g, (_, initial: string) => initial.toUpperCase());
-const withoutDialect = (name: OpName): string => name.slice(name.indexOf('.') + 1);
-
-export const KERNEL_OPS = OP_NAMES.filter((name) => definitionOf(name).stage !== 'host');
 
 /** The ops whose place in the builder is made from the table alone. */
 export const DERIVED_OP_NAMES = OP_NAMES.filter(

@@ -12,6 +12,7 @@ const INTRODUCTION = `<!-- Written by \`npm run generate\` from lib/ir/ops/. Do 
 # Op reference
 
 Every op that xetile runs, under its name in MLIR text. [Writing kernels](kernels.md) shows how the builder takes them.
+An opcode is the op's number in an [op list](formats.md#the-op-list).
 
 - The element types are \`f16 bf16 tf32 f32 f64 i1 i8 ui8 i16 i32 i64 index\`. TypeScript calls \`ui8\` \`'u8'\`, and an
   \`index\` has 64 bits.
@@ -63,27 +64,38 @@ const INFERRED_RESULTS: Partial<Record<OpName, string>> = {
   'vector.contract': typeOf('acc'),
 };
 
-const PLACES = {
-  any: 'kernels',
-  lowered: 'kernels, where a pass rewrites it',
-  host: 'host functions only',
-};
+const PLACES = { any: [], lowered: ['kernels, where a pass rewrites it'], host: ['host functions only'] };
 
 const code = (text: string): string => `\`${text}\``;
 const codes = (texts: readonly string[]): string => texts.map(code).join(', ');
 const dialectOf = (name: OpName): string => name.slice(0, name.indexOf('.'));
 
-const describeOperand = ([name, { arity, constraint }]: [string, OperandSpec]): string =>
-  `${code(name)}${ARITIES[arity]}: ${constraint.description}`;
-
-function describeAttribute([name, { kind, required, choices, operand, aliases = [] }]: [
-  string,
-  AttributeSpec,
-]): string {
-  const subject = kind === 'wgMap' && (operand === undefined ? 'the result' : code(operand));
-  const meaning = [ATTRIBUTE_KINDS[kind], subject, choices && codes(choices)].filter(Boolean).join(' ');
-  return `${[name, ...aliases].map(code).join(' or ')}${required ? '' : ' (optional)'}: ${meaning}`;
+/** Neighbours with one description share it. */
+function merged(items: readonly (readonly [names: string, description: string])[]): string[] {
+  return items.flatMap(([, description], last) => {
+    if (items[last + 1]?.[1] === description) return [];
+    const first = items.findLastIndex((item, position) => position < last && item[1] !== description) + 1;
+    const names = items.slice(first, last + 1).map(([name]) => name);
+    return [names.join(', ') + description];
+  });
 }
+
+const describeOperands = (name: OpName): string[] =>
+  merged(
+    Object.entries(definitionOf(name).operands).map(([operand, { arity, constraint }]) => [
+      code(operand),
+      `${ARITIES[arity]}: ${constraint.description}`,
+    ]),
+  );
+
+const describeAttributes = (attributes: Readonly<Record<string, AttributeSpec>>): string[] =>
+  merged(
+    Object.entries(attributes).map(([name, { kind, required, choices, operand, aliases = [] }]) => {
+      const subject = kind === 'wgMap' && (operand === undefined ? 'the result' : code(operand));
+      const meaning = [ATTRIBUTE_KINDS[kind], subject, choices && codes(choices)].filter(Boolean).join(' ');
+      return [[name, ...aliases].map(code).join(' or '), `${required ? '' : ' (optional)'}: ${meaning}`];
+    }),
+  );
 
 function describeResults(name: OpName): string {
   const { results, hasManyResults, isElementwise, operands } = definitionOf(name);
@@ -107,15 +119,16 @@ function describeResults(name: OpName): string {
 }
 
 function section(name: OpName): string {
-  const { summary, aliases = [], stage = 'any', operands, attributes, regions = 0 } = definitionOf(name);
+  const { opcode, summary, aliases = [], stage = 'any', attributes, regions = 0 } = definitionOf(name);
   const facts = {
     Builder: stage === 'host' ? [] : [code(`x.${builderName(name)}`)],
     Aliases: aliases.map(code),
-    Operands: Object.entries(operands).map(describeOperand),
-    Attributes: Object.entries(attributes).map(describeAttribute),
+    Operands: describeOperands(name),
+    Attributes: describeAttributes(attributes),
     Regions: regions > 0 ? [regions] : [],
     Results: [describeResults(name)],
-    'Runs in': [PLACES[stage]],
+    'Runs in': PLACES[stage],
+    Opcode: stage === 'host' ? [] : [opcode],
   };
   const rows = Object.entries(facts).filter(([, items]) => items.length > 0);
   return [
@@ -125,12 +138,28 @@ function section(name: OpName): string {
   ].join('\n\n');
 }
 
+const ELEMENTWISE_HEADING = `These take scalars or vectors, and work element by element. The last attribute of each is an optional \`map\`, the \`wg_map\` of the result.
+
+| Op | Meaning | Operands | Results | Opcode |
+| --- | --- | --- | --- | --- |`;
+
+function row(name: OpName): string {
+  const { opcode, summary, aliases = [], attributes } = definitionOf(name);
+  const others = describeAttributes(Object.fromEntries(Object.entries(attributes).filter(([key]) => key !== 'map')));
+  const meaning = [summary, ...others].join(' ').replaceAll('|', '\\|');
+  const cells = [codes([name, ...aliases]), meaning, describeOperands(name).join('; '), describeResults(name), opcode];
+  return `| ${cells.join(' | ').replaceAll(' or a vector of them', '').replaceAll('integer, an', 'integer or an')} |`;
+}
+
+function chapter(dialect: string): string[] {
+  const names = OP_NAMES.filter((name) => dialectOf(name) === dialect);
+  const elementwise = names.filter((name) => definitionOf(name).isElementwise);
+  const table = elementwise.length > 0 ? [[ELEMENTWISE_HEADING, ...elementwise.map(row)].join('\n')] : [];
+  return [`## ${dialect}`, ...table, ...names.filter((name) => !elementwise.includes(name)).map(section)];
+}
+
 export function opReference(): string {
   const dialects = [...new Set(OP_NAMES.map(dialectOf))];
   const contents = `The dialects: ${dialects.map((dialect) => `[${dialect}](#${dialect})`).join(', ')}.`;
-  const chapters = dialects.flatMap((dialect) => [
-    `## ${dialect}`,
-    ...OP_NAMES.filter((name) => dialectOf(name) === dialect).map(section),
-  ]);
-  return `${[INTRODUCTION, contents, ...chapters].join('\n\n')}\n`;
+  return `${[INTRODUCTION, contents, ...dialects.flatMap(chapter)].join('\n\n')}\n`;
 }

@@ -3,7 +3,7 @@
 const word = new Uint32Array(1);
 const single = new Float32Array(word.buffer);
 
-export function bitsOfF32(value: number): number {
+function bitsOfF32(value: number): number {
   single[0] = value;
   return word[0] ?? 0;
 }

@@ -10,7 +10,7 @@ import { finish } from '../runtime/mailbox';
 import { Tensor } from '../runtime/tensor';
 
 /** The part of one allocation that a launch's arguments reach. */
-export interface Region {
+interface Region {
   readonly bytes: Uint8Array;
   readonly isWritten: boolean;
 }

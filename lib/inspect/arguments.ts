@@ -4,6 +4,7 @@ import { at, invalidArgument, present } from '../ir/error';
 import type { Device } from '../runtime/device';
 import { Kernel } from '../runtime/kernel';
 import type { CheckedArgument, LaunchArgument } from '../runtime/launch-arguments';
+import { ALIGNMENT } from '../runtime/layout';
 import type { Storage } from '../runtime/storage';
 import { Tensor } from '../runtime/tensor';
 
@@ -34,9 +35,6 @@ export function whenReady(args: readonly CheckedArgument[]): Promise<void> {
   ready.catch(() => undefined);
   return ready;
 }
-
-/** A GPU's code is chosen by how tensors are aligned, up to this many bytes. */
-const ALIGNMENT = 64;
 
 const startOf = (tensor: Tensor): number => tensor.nativeView.offset * byteSize(tensor.dtype);
 

@@ -6,6 +6,8 @@ import { type Extent, type MemRefType, SLM_SPACE, type TileType, type Type, type
 export const formatElement = (element: ElementType): string => (element === 'u8' ? 'ui8' : element);
 export const formatList = (items: readonly (Extent | bigint)[]): string => `[${items.join(', ')}]`;
 
+export const counted = (count: number, one: string, many = `${one}s`): string => `${count} ${count === 1 ? one : many}`;
+
 const NAMES_LISTED = 20;
 
 export function formatNames(names: readonly string[]): string {

@@ -75,7 +75,7 @@ type AttributeValue<Spec extends AttributeSpec> = Spec extends { choices: readon
   ? Item
   : AttributeValues[Spec['kind']];
 
-export type OperandsOf<Specs extends OperandSpecs> = {
+type OperandsOf<Specs extends OperandSpecs> = {
   readonly [N in keyof Specs as Specs[N]['arity'] extends 'optional' ? never : N]: Specs[N]['arity'] extends 'many'
     ? readonly OperandValue<Specs[N]>[]
     : OperandValue<Specs[N]>;
@@ -83,7 +83,7 @@ export type OperandsOf<Specs extends OperandSpecs> = {
   readonly [N in keyof Specs as Specs[N]['arity'] extends 'optional' ? N : never]?: OperandValue<Specs[N]> | undefined;
 };
 
-export type AttributesOf<Specs extends AttributeSpecs> = {
+type AttributesOf<Specs extends AttributeSpecs> = {
   readonly [N in keyof Specs as Specs[N]['required'] extends true ? N : never]: AttributeValue<Specs[N]>;
 } & {
   readonly [N in keyof Specs as Specs[N]['required'] extends true ? never : N]?: AttributeValue<Specs[N]> | undefined;

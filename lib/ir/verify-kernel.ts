@@ -11,7 +11,7 @@ import { verifyFunction, verifyParameters } from './verify';
 import { invalidOp } from './verify-op';
 import { verifyWgMaps } from './wg-maps';
 
-export function checkKernelParameter(type: Type): Complaint {
+function checkKernelParameter(type: Type): Complaint {
   if (type.kind === 'scalar' || (type.kind === 'memref' && !type.inSlm)) return checkType(type);
   return `a kernel takes scalars and memrefs in global memory, but it is ${formatType(type)}`;
 }

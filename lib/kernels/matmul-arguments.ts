@@ -3,7 +3,7 @@ import type { Multipliable } from '../dsl/compute-ops';
 import { checkChoice, checkOptions } from '../ir/arguments';
 import { type DType, isFloat } from '../ir/elements';
 import { at, invalidArgument, show, XeTileError } from '../ir/error';
-import { formatList } from '../ir/format';
+import { counted, formatList } from '../ir/format';
 import { sameItems, type Shape } from '../ir/types';
 import { checkTensor, Tensor } from '../runtime/tensor';
 import { type Activation, ACTIVATION_NAMES } from './activations';
@@ -51,8 +51,6 @@ export function checkTf32(dtype: Multipliable, tf32: unknown = false): Multiplia
   if (dtype === 'f32') return 'tf32';
   throw new XeTileError('DTYPE_MISMATCH', `tf32 is a way to multiply f32, but a and b are ${dtype}. Leave it out.`);
 }
-
-const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 function productShapeOf(a: Shape, b: Shape): Shape {
   const refuse = (rule: string): never => {

@@ -2,7 +2,7 @@ import { at, present } from '../ir/error';
 import type { Reader } from './reader';
 import { excerpt } from './scanner';
 
-export type AffineOperator = '+' | '-' | '*' | 'floordiv' | 'ceildiv' | 'mod';
+type AffineOperator = '+' | '-' | '*' | 'floordiv' | 'ceildiv' | 'mod';
 
 /** In postfix order, so that a long one needs no recursion. A bigint is a constant, and a number names an input. */
 export type AffineExpression = readonly (bigint | number | AffineOperator)[];

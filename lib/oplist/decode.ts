@@ -4,7 +4,7 @@ import { XeTileError } from '../ir/error';
 import { UNKNOWN_LOCATION } from '../ir/location';
 import type { Block, Func, GenericOp, Op, Value } from '../ir/nodes';
 import type { AttributeSpec } from '../ir/op-definition';
-import { definitionOf, OP_NAMES, type OpName } from '../ir/ops';
+import { definitionOf, KERNEL_OPS, type OpName } from '../ir/ops';
 import { checkType } from '../ir/type-rules';
 import { type Extent, NBARRIER, type Pair, sameItems, type Type, type WgMap } from '../ir/types';
 import { MAX_NESTING } from '../ir/verify';
@@ -18,12 +18,7 @@ type Words = readonly bigint[];
 const MAX_ITEMS = 2 ** 14;
 
 const ELEMENTS_BY_CODE = ELEMENT_TYPES.toSorted((left, right) => ELEMENTS[left].code - ELEMENTS[right].code);
-const KERNEL_OPS_BY_CODE = new Map(
-  OP_NAMES.filter((name) => definitionOf(name).stage !== 'host').map((name) => [
-    BigInt(definitionOf(name).opcode),
-    name,
-  ]),
-);
+const KERNEL_OPS_BY_CODE = new Map(KERNEL_OPS.map((name) => [BigInt(definitionOf(name).opcode), name]));
 
 class Decoder {
   private types: Type[] = [];

@@ -61,7 +61,7 @@ export interface GpuInfo extends Pick<Target, 'hasBlockIo' | 'hasDpas' | 'hasF64
   readonly memoryBytes: number;
 }
 
-export interface CompileRequest {
+interface CompileRequest {
   readonly opList: Uint8Array;
   readonly entryPoint: string;
   readonly subgroups: readonly number[];
@@ -78,7 +78,7 @@ export interface NativeChoice {
   readonly parameter?: string;
 }
 
-export interface NativeModule {
+interface NativeModule {
   readonly spirv: Uint8Array;
   readonly buildFlags: string;
   readonly kernels: readonly {

@@ -2,6 +2,9 @@
 import { at } from '../ir/error';
 import { elementCount, type Shape } from '../ir/types';
 
+/** A GPU's code is chosen by how tensors are aligned, up to this many bytes. */
+export const ALIGNMENT = 64;
+
 export function denseStrides(shape: Shape): number[] {
   return shape.map((_, axis) => elementCount(shape.slice(axis + 1).map((size) => Math.max(size, 1))));
 }

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { deserialize, kernel, XeTileError } from '../../lib';
-import { KERNEL_OPS } from '../../lib/dsl/names';
+import { KERNEL_OPS } from '../../lib/ir/ops';
 import { ELEMENT_TYPES } from '../../lib/ir/elements';
 import { allOps } from '../../lib/ir/nodes';
 import { definitionOf, OP_NAMES, type OpName } from '../../lib/ir/ops';

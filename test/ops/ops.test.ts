@@ -1,5 +1,6 @@
 import { kernel } from '../../lib';
-import { builderName, KERNEL_OPS } from '../../lib/dsl/names';
+import { builderName } from '../../lib/dsl/names';
+import { KERNEL_OPS } from '../../lib/ir/ops';
 import { allOps } from '../../lib/ir/nodes';
 import { DEVICES, lacksF64 } from '../support/devices';
 import { expectRejection } from '../support/errors';

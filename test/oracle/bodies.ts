@@ -9,8 +9,8 @@ export interface Body {
   readonly outputs: number;
 }
 
-export const inputType = ({ input }: Body) => `memref<${input.length}xi64>`;
-export const outputType = ({ outputs }: Pick<Body, 'outputs'>) => `memref<${outputs}xi64>`;
+const inputType = ({ input }: Body) => `memref<${input.length}xi64>`;
+const outputType = ({ outputs }: Pick<Body, 'outputs'>) => `memref<${outputs}xi64>`;
 const signature = (body: Body) => `(%in: ${inputType(body)}, %out: ${outputType(body)})`;
 const signed = (words: readonly bigint[]) => words.map((word) => BigInt.asIntN(64, word));
 
@@ -24,7 +24,7 @@ export async function onDevice(body: Body, built = kernelOf(body), device = 'cpu
 }
 
 /** A program that runs each body as a host function, and passes each word of its output, as %word, to `emit`. */
-export function hostProgram(bodies: readonly Body[], emit: string): string {
+function hostProgram(bodies: readonly Body[], emit: string): string {
   const functions = bodies.map(
     (body, n) => `
     memref.global "private" constant @in${n} : ${inputType(body)} = dense<[${signed(body.input).join(', ')}]>
@@ -57,7 +57,7 @@ export function hostProgram(bodies: readonly Body[], emit: string): string {
     func.func @main() {\n${bodies.map((_, n) => `func.call @run${n}() : () -> ()\n`).join('')} return }`;
 }
 
-export function splitOutputs(bodies: readonly Body[], words: readonly bigint[]): bigint[][] {
+function splitOutputs(bodies: readonly Body[], words: readonly bigint[]): bigint[][] {
   let taken = 0;
   const outputs = bodies.map(({ outputs }) => words.slice(taken, (taken += outputs)));
   expect(taken).toBe(words.length);

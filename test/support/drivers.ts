@@ -10,8 +10,7 @@ export type StandInDevice = TargetName | 'pvc-vg' | 'future';
 export type IntelDevice = 'pvc' | 'dg2' | 'tgllp';
 
 /** `block-io` is all of the block instructions. */
-export type HardwarePath =
-  `block-${'io' | 'load' | 'transform' | 'transpose' | 'store'}` | 'dpas' | 'shuffle' | 'atomics';
+type HardwarePath = `block-${'io' | 'load' | 'transform' | 'transpose' | 'store'}` | 'dpas' | 'shuffle' | 'atomics';
 
 export interface StandInOptions {
   /**

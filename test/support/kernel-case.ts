@@ -73,7 +73,7 @@ export const buildKernel = ({ args, body }: KernelCase): Kernel =>
   );
 
 /** Each array argument as the kernel must leave it. */
-export function interpret({ args, grid = [1, 1, 1], body }: KernelCase): Record<string, Dense> {
+function interpret({ args, grid = [1, 1, 1], body }: KernelCase): Record<string, Dense> {
   const state = mapArguments<Untyped>(
     args,
     (array) => ({ ...array, values: [...array.values] }),

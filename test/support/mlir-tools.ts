@@ -4,7 +4,7 @@ import { spawnSync } from 'node:child_process';
 const isInstalled = spawnSync('mlir-opt-19', ['--version']).status === 0;
 
 /** Runs one of MLIR 19's tools on `input`, and returns what it prints. Throws if it fails. */
-export function mlirTool(tool: 'mlir-opt' | 'mlir-cpu-runner', input: string, ...flags: string[]): string {
+function mlirTool(tool: 'mlir-opt' | 'mlir-cpu-runner', input: string, ...flags: string[]): string {
   if (!isInstalled) throw new Error("mlir-opt-19 is not on the PATH. Install it, as Debian's mlir-19-tools.");
   const { status, stdout, stderr } = spawnSync(`${tool}-19`, flags, { input, encoding: 'utf8', maxBuffer: 2 ** 28 });
   if (status !== 0) throw new Error(`${tool}-19 failed:\n${stderr}`);

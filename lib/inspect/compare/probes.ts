@@ -4,7 +4,7 @@ import { byteSize, isFloat } from '../../ir/elements';
 import { at } from '../../ir/error';
 import { allOps, type Block, type Func, type Op, operandsOf, type Value } from '../../ir/nodes';
 import { definitionOf } from '../../ir/ops';
-import { contentType, elementCount, type NumericType, scalarType, shapeOf } from '../../ir/types';
+import { contentType, elementCount, isNumeric, type NumericType, scalarType, shapeOf } from '../../ir/types';
 import type { SourceOps } from '../source-ops';
 import {
   driftTolerance,
@@ -46,9 +46,6 @@ export const padded = (bytes: number): number => Math.ceil(bytes / 16) * 16;
 
 export const bytesOf = (type: NumericType): number => padded(elementCount(shapeOf(type)) * byteSize(type.element));
 
-const isNumeric = (value: Value): value is Value<NumericType> =>
-  value.type.kind === 'scalar' || value.type.kind === 'vector';
-
 const referenceOf = (op: Op): Value | undefined =>
   operandsOf(op).find(({ type }) => type.kind === 'tile' || type.kind === 'memref');
 
@@ -64,7 +61,7 @@ export function placeProbes(func: Func, source: SourceOps, { given, addresses, i
   const drift = driftTolerance(func);
   const constants = new Set(ops.flatMap((op) => (op.name === 'arith.constant' ? op.results : [])));
   const isTraceable = (value: Value): value is Value<NumericType> =>
-    isNumeric(value) &&
+    isNumeric(value.type) &&
     !constants.has(value) &&
     ![...origins(value)].some((origin) => origin.type.kind === 'memref' || addresses.has(origin));
   const reachOf = (op: Op): Value[] => [...origins(referenceOf(op) ?? at(op.results, 0))];

@@ -1,6 +1,6 @@
 // The errors of one op's or one tensor's values, gathered piece by piece.
-import { widenedF16s } from '../../host/half';
-import { byteSize, type ElementType } from '../../ir/elements';
+import { decodeElements } from '../../host/elements';
+import type { ElementType } from '../../ir/elements';
 import type { Tolerance } from './tolerances';
 
 export interface Errors {
@@ -24,25 +24,12 @@ export interface Miss {
   readonly bound: number;
 }
 
-const ARRAYS = {
-  i1: Uint8Array,
-  i8: Int8Array,
-  u8: Uint8Array,
-  i16: Int16Array,
-  i32: Int32Array,
-  f32: Float32Array,
-  tf32: Float32Array,
-  f64: Float64Array,
-};
-
-function numbersOf({ buffer, byteOffset, length }: Uint8Array, element: ElementType): Float64Array {
-  const range = [buffer as ArrayBuffer, byteOffset, length / byteSize(element)] as const;
-  if (element === 'i64' || element === 'index') return Float64Array.from(new BigInt64Array(...range), Number);
-  if (element !== 'f16' && element !== 'bf16') return new Float64Array(new ARRAYS[element](...range));
-  const bits = new Uint32Array(new Uint16Array(...range));
-  const table = element === 'f16' ? widenedF16s() : undefined;
-  for (let n = 0; n < bits.length; n++) bits[n] = table ? (table[bits[n] ?? 0] ?? 0) : (bits[n] ?? 0) << 16;
-  return new Float64Array(new Float32Array(bits.buffer));
+function numbersOf(bytes: Uint8Array, element: ElementType): Float64Array {
+  const values = decodeElements(bytes, element);
+  // Mapping is far slower than copying, and only bigints need it.
+  return values instanceof BigInt64Array
+    ? Float64Array.from(values, Number)
+    : new Float64Array(values as ArrayLike<number>);
 }
 
 /** Of the finite ones. */
@@ -132,7 +119,7 @@ export class Tally {
   }
 }
 
-export const formatNumber = (value: number, digits: number): string =>
+const formatNumber = (value: number, digits: number): string =>
   Number.isInteger(value) && Math.abs(value) < 1e15 ? String(value) : String(Number(value.toPrecision(digits)));
 
 export function describeMiss({ actual, expected, bound }: Miss, device: string): string {

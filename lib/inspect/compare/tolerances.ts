@@ -15,7 +15,7 @@ export interface Tolerance {
 
 export type GivenTolerance = Readonly<Partial<Record<'atol' | 'rtol', number | undefined>>>;
 
-export const EXACT: Tolerance = { atol: 0, rtol: 0, scale: 'value' };
+const EXACT: Tolerance = { atol: 0, rtol: 0, scale: 'value' };
 
 /** `epsilon` is the spacing of the numbers above 1. A GPU may flush those below `leastNormal`. */
 const FORMATS: Readonly<Record<FloatType, { epsilon: number; leastNormal: number }>> = {

@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
-import { counted, formatTable, printable } from '../text';
+import { counted } from '../../ir/format';
+import { formatTable, printable } from '../text';
 import type { KernelFacts } from './facts';
 import { distinctOps, type ExplainedOp, isSlow } from './paths';
 import {

@@ -1,7 +1,8 @@
 // The sentences that the text and the page share.
+import { counted } from '../../ir/format';
+import { withoutDialect } from '../../ir/ops';
 import { TARGET_NAMES } from '../../target/targets';
 import type { OpSite } from '../source-ops';
-import { counted } from '../text';
 import type { KernelFacts } from './facts';
 import { type ExplainedOp, type HardwarePath, isSlow } from './paths';
 
@@ -9,8 +10,6 @@ export const SPILL_REMEDY = 'It may spill. Use smaller tiles, or spread them ove
 
 export const describeWorkgroup = ({ subgroups, subgroupSize }: KernelFacts): string =>
   `${counted(subgroups, 'subgroup')} of ${subgroupSize} lanes`;
-
-export const withoutDialect = (op: string): string => op.slice(op.indexOf('.') + 1);
 
 export const describeSite = ({ op, position }: OpSite): string =>
   withoutDialect(op) + (position ? `, line ${position.line}` : '');

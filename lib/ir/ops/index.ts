@@ -23,7 +23,7 @@ export type OpTable = typeof XETILE_MEMORY_OPS &
   typeof VECTOR_TRANSFER_OPS &
   typeof HOST_OPS;
 
-export const OPS: OpTable = {
+const OPS: OpTable = {
   ...XETILE_MEMORY_OPS,
   ...XETILE_COMPUTE_OPS,
   ...SCF_OPS,
@@ -43,3 +43,8 @@ export type GenericDefinition = OpDefinition<Record<string, OperandSpec>, Record
 
 /** The definition's functions may be called once the op's operands are known to meet its constraints. */
 export const definitionOf = (name: OpName): GenericDefinition => OPS[name] as unknown as GenericDefinition;
+
+/** Those that a kernel may have. The rest are for host functions. */
+export const KERNEL_OPS = OP_NAMES.filter((name) => definitionOf(name).stage !== 'host');
+
+export const withoutDialect = (name: string): string => name.slice(name.indexOf('.') + 1);

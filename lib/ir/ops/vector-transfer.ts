@@ -13,7 +13,7 @@ import { checkIndexCount, checkIs, checkSameElement, checkSameShape, resultType 
 export const REPEATED = -1;
 
 /** A transfer's mask has the axes that move through memory, in the memref's order. */
-export function transferMaskShape(shape: Shape, axes: readonly number[]): Shape {
+function transferMaskShape(shape: Shape, axes: readonly number[]): Shape {
   return axes
     .filter((axis) => axis !== REPEATED)
     .toSorted((left, right) => left - right)

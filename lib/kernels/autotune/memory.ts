@@ -29,7 +29,7 @@ function cacheFolder(): string {
   return own ? resolve(own) : join(isAbsolute(shared) ? shared : join(homedir(), '.cache'), 'xetile');
 }
 
-export const fileOf = ({ device, problem }: Key): string =>
+const fileOf = ({ device, problem }: Key): string =>
   join(cacheFolder(), 'autotune', `${digestOf(`${device}\n${problem}`)}.json`);
 
 /** Without any fields if the file is missing, unreadable or no JSON. */

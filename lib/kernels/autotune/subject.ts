@@ -1,5 +1,6 @@
 // What autotune needs to know of the thing that it tunes.
 import { byteSize } from '../../ir/elements';
+import { ALIGNMENT } from '../../runtime/layout';
 import { Tensor } from '../../runtime/tensor';
 import type { Launch } from '../plan';
 
@@ -21,9 +22,6 @@ export interface Subject<Config> {
   /** It enqueues nothing, and throws if the config does not suit the arguments. */
   readonly prepare: (config: Config) => Candidate;
 }
-
-/** Block IO depends on where within this many bytes a tensor starts. */
-const ALIGNMENT = 64;
 
 /** Arguments as text, which leaves out the order of keys and the contents of tensors. */
 export function describe(value: unknown): string {

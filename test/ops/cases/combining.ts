@@ -6,7 +6,7 @@ type Combine = (left: number, right: number) => number;
 /** Negative numbers come after positive ones. */
 const unsigned = (value: number): number => value >>> 0;
 
-export const INTEGER_KINDS: Record<string, Combine> = {
+const INTEGER_KINDS: Record<string, Combine> = {
   add: (a, b) => a + b,
   mul: (a, b) => Math.imul(a, b),
   minsi: Math.min,
@@ -23,7 +23,7 @@ const ignoringNaN =
   (a, b) =>
     Number.isNaN(a) ? b : Number.isNaN(b) ? a : combine(a, b);
 
-export const FLOAT_KINDS: Record<string, Combine> = {
+const FLOAT_KINDS: Record<string, Combine> = {
   add: (a, b) => a + b,
   mul: (a, b) => a * b,
   minimumf: Math.min,

@@ -31,7 +31,7 @@ function optionalMap(author: Author, shape: Pair, operands: readonly Item[]) {
   return { wgMap, statesMap: wgMap !== undefined };
 }
 
-export function converted(author: Author, item: Item, wgMap = author.map(item.shape)): Item {
+function converted(author: Author, item: Item, wgMap = author.map(item.shape)): Item {
   return wgMap ? author.define({ ...item, statesMap: true }, (x) => x.convertLayout(item.value, wgMap)) : item;
 }
 

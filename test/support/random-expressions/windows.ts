@@ -6,7 +6,7 @@ import type { ArrayArgument } from '../kernel-case';
 import { isFloat } from '../numbers';
 import type { Author, Element, Emit, Pair } from './author';
 
-export const storageOf = (dtype: Element): DType => (dtype === 'tf32' ? 'f32' : dtype);
+const storageOf = (dtype: Element): DType => (dtype === 'tf32' ? 'f32' : dtype);
 export const isReal = (dtype: Element): boolean => isFloat(storageOf(dtype));
 
 /** The magnitude of the floats in memory, where they are to be integers. Integer types use all their bits. */

@@ -1,11 +1,11 @@
 // One self-contained page for some kernels. It has no script, and may load nothing.
 import { basename } from 'node:path';
+import { counted } from '../../../ir/format';
 import type { Func } from '../../../ir/nodes';
 import { loadMlir } from '../../../runtime/on-demand';
 import { PASSES } from '../../../passes/pipeline';
 import { getTarget } from '../../../target/targets';
 import type { OpSite } from '../../source-ops';
-import { counted } from '../../text';
 import type { KernelFacts, Usage } from '../facts';
 import { distinctOps, type ExplainedOp, type HardwarePath, isSlow } from '../paths';
 import {

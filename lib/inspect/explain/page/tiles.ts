@@ -1,11 +1,11 @@
 // Pictures of which subgroup holds which part of a tile.
 import { at } from '../../../ir/error';
 import { formatList } from '../../../ir/format';
+import { withoutDialect } from '../../../ir/ops';
 import type { Pair } from '../../../ir/types';
 import { AXES, type Axis, Deal } from '../../../passes/workgroup/deal';
 import type { OpSite } from '../../source-ops';
 import { type Ownership, ownersOf } from '../ownership';
-import { withoutDialect } from '../wording';
 import { type Markup, markup } from './markup';
 
 /** In pixels. */
