@@ -1,7 +1,6 @@
 // How attention is cut into blocks for each kind of device.
 import { byteSize } from '../ir/elements';
 import { XeTileError } from '../ir/error';
-import { threadCount } from '../runtime/threads';
 import { hasDpasFor } from '../target/fragments';
 import type { Target } from '../target/targets';
 import { coarsely, type ConfigKeys, partsFor, powerOfTwoFor, roundUp } from './config';
@@ -44,10 +43,17 @@ const MOST_CPU_QUERIES = { full: 256, causal: 128 };
 /** A block of scores stays in the second-level cache, beside its weights, K and V. */
 const MOST_CPU_KEYS = { manyQueries: 128, fewQueries: 512 };
 
-/** Only `keys` bears on the order of the sums, and that is the same for any number of threads. */
+/** Blocks of queries shrink as far as this to give many threads work. */
+const [ENOUGH_CPU_WORKGROUPS, FEWEST_CPU_QUERIES] = [16, 64];
+
+/** The sizes of the blocks bear on the order of the sums, so they must not follow the number of threads. */
 function cpuTiling({ queries, keys, headSize, heads, causal }: AttentionProblem): AttentionTiling {
   const most = MOST_CPU_QUERIES[causal ? 'causal' : 'full'];
-  const blocks = Math.max(Math.ceil(queries / most), Math.ceil(threadCount() / Math.max(heads, 1)));
+  const blocks = Math.max(
+    Math.ceil(queries / most),
+    Math.min(Math.ceil(ENOUGH_CPU_WORKGROUPS / heads), Math.floor(queries / FEWEST_CPU_QUERIES)),
+    1,
+  );
   const areFew = queries <= CPU_VECTOR;
   return {
     queries: areFew ? powerOfTwoFor(queries, 1, CPU_VECTOR) : coarsely(queries / blocks, CPU_VECTOR, 2),

@@ -8,6 +8,7 @@ add_library(xetile_cpu STATIC ${loops}
   plan_control.cpp plan_elementwise.cpp plan_memrefs.cpp plan_products.cpp plan_reductions.cpp
   plan_scattered.cpp plan_subgroups.cpp plan_tiles.cpp plan_vectors.cpp planner.cpp simd/choose_products.cpp
   caches.cpp panel_cache.cpp stable_memory.cpp simd/instruction_set.cpp strided_copy.cpp views.cpp)
+target_sources(xetile_cpu PRIVATE chain_builder.cpp plan_chains.cpp simd/choose_lanewise.cpp vector_chain.cpp)
 target_link_libraries(xetile_cpu PUBLIC xetile_program)
 
 # The inner loops are one source, compiled for each instruction set and chosen at run time.
@@ -18,7 +19,7 @@ function(add_instruction_set name sources)
   target_sources(xetile_cpu PRIVATE $<TARGET_OBJECTS:xetile_cpu_${name}>)
 endfunction()
 
-set(inner_loops simd/products.cpp)
+set(inner_loops simd/lanewise.cpp simd/products.cpp)
 set_source_files_properties(simd/products.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 add_instruction_set(baseline "${inner_loops}")
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")

@@ -12,11 +12,13 @@ namespace {
 /// Elements at a time, so that the widened operands stay in the first-level cache.
 constexpr int64_t kChunk = 512;
 
-/// A cast is all in its ports.
+/// A cast is all in its ports, of which the last that does anything serves as its loop.
 Computation cast(Working through, const Operation& operation) {
-  const Loop copy =
-      byteSize(through) == 4 ? loopOf([](uint32_t bits) { return bits; }) : loopOf([](uint64_t bits) { return bits; });
-  return Computation::within(through, operation, copy);
+  Computation computation =
+      Computation::within(through, operation, copyingLoops(byteSize(through) == 4 ? Element::I32 : Element::I64));
+  Loops& only = computation.result.convert ? computation.result.convert : computation.operands[0].convert;
+  if (only) computation.loop = std::exchange(only, {});
+  return computation;
 }
 
 template <class T>
@@ -33,8 +35,11 @@ Computation integerToFloat(const Operation& operation, bool isSigned) {
   const Element from = operation.operands[0];
   const Port result = narrowing(Working::F64, operation.result);
   if (bitWidth(from) + (isSigned ? 0 : 1) <= 32) {
-    return {
-        {widening(from, integerWorking(32, isSigned))}, loopOf([](int32_t value) -> double { return value; }), result};
+    const Port operand = widening(from, integerWorking(32, isSigned));
+    if (operation.result != Element::F32)
+      return {{operand}, loopOf([](int32_t value) -> double { return value; }), result};
+    const Loop plain = loopOf([](int32_t value) { return static_cast<float>(value); });
+    return {{operand}, {plain, simd::lanewise().fromInteger}, asStored(Element::F32)};
   }
   const Loop loop = isSigned ? toDoubleLoop<int64_t>(operation.result) : toDoubleLoop<uint64_t>(operation.result);
   return {{widening(from, integerWorking(64, isSigned))}, loop, result};
@@ -61,21 +66,24 @@ Computation floatToInteger(const Operation& operation, bool isSigned) {
 
 /// For the ops that treat a number as its bits, so that even a NaN keeps its payload.
 Computation onBits(const Operation& operation) {
-  Computation computation{{}, nullptr, asStored(operation.result)};
+  Computation computation{{}, {}, asStored(operation.result)};
   for (const Element operand : operation.operands) computation.operands.push_back(asStored(operand));
-  computation.loop = withBitsOf(operation.result, [&]<class T>(T) {
+  computation.loop = withBitsOf(operation.result, [&]<class T>(T) -> Loops {
     static constexpr T kSign = T{1} << (8 * sizeof(T) - 1);
+    const simd::Lanewise lanes = sizeof(T) == 4 ? simd::lanewise() : simd::Lanewise{};
     switch (operation.code) {
       case Opcode::ArithSelect:
-        return loopOf([](uint8_t condition, T whenTrue, T whenFalse) { return condition != 0 ? whenTrue : whenFalse; });
+        return {
+            loopOf([](uint8_t condition, T whenTrue, T whenFalse) { return condition != 0 ? whenTrue : whenFalse; }),
+            lanes.select};
       case Opcode::ArithNegf:
-        return loopOf([](T bits) -> T { return bits ^ kSign; });
+        return {loopOf([](T bits) -> T { return bits ^ kSign; }), lanes.negf};
       case Opcode::MathAbsf:
-        return loopOf([](T bits) -> T { return bits & (kSign - 1); });
+        return {loopOf([](T bits) -> T { return bits & (kSign - 1); }), lanes.absf};
       case Opcode::MathCopysign:
         return loopOf([](T magnitude, T sign) -> T { return (magnitude & (kSign - 1)) | (sign & kSign); });
       default:
-        return loopOf([](T bits) { return bits; });
+        return copyingLoops(operation.result);
     }
   });
   return computation;
@@ -113,20 +121,20 @@ Computation Computation::of(const Operation& operation) {
   }
 }
 
-Computation Computation::testing(Working type, const Operation& operation, Loop loop, Parameter parameter) {
+Computation Computation::testing(Working type, const Operation& operation, Loops loop, Parameter parameter) {
   Computation computation{{}, loop, asStored(Element::I1), parameter};
   for (const Element operand : operation.operands) computation.operands.push_back(widening(operand, type));
   return computation;
 }
 
-Computation Computation::within(Working type, const Operation& operation, Loop loop, Parameter parameter) {
+Computation Computation::within(Working type, const Operation& operation, Loops loop, Parameter parameter) {
   Computation computation = testing(type, operation, loop, parameter);
   computation.result = narrowing(type, operation.result);
   return computation;
 }
 
 bool Computation::isDirect() const {
-  return result.convert == nullptr && std::ranges::count(operands, nullptr, &Port::convert) == std::ssize(operands);
+  return !result.convert && std::ranges::none_of(operands, [](const Port& port) { return bool{port.convert}; });
 }
 
 void Computation::run(Operands from, std::byte* to, int64_t count) const {
@@ -136,13 +144,13 @@ void Computation::run(Operands from, std::byte* to, int64_t count) const {
     Operands inputs{};
     for (size_t group = 0; group < operands.size(); ++group) {
       inputs[group] = from[group] + done * operands[group].bytes;
-      if (operands[group].convert == nullptr) continue;
+      if (!operands[group].convert) continue;
       operands[group].convert({inputs[group]}, widened[group], chunk, {});
       inputs[group] = widened[group];
     }
     std::byte* output = to + done * result.bytes;
-    loop(inputs, result.convert == nullptr ? output : widened[kMostOperands], chunk, parameter);
-    if (result.convert != nullptr) result.convert({widened[kMostOperands]}, output, chunk, {});
+    loop(inputs, result.convert ? widened[kMostOperands] : output, chunk, parameter);
+    if (result.convert) result.convert({widened[kMostOperands]}, output, chunk, {});
   }
 }
 

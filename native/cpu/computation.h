@@ -19,23 +19,22 @@ struct Operation {
 /// How an Operation is computed: its operands are widened, a loop runs on them, and its result is narrowed.
 struct Computation {
   std::vector<Port> operands;
-  Loop loop;
+  Loops loop;
   Port result;
   Parameter parameter{};
 
   static Computation of(const Operation& operation);
   /// For a loop whose operands and result are all in one working type.
-  static Computation within(Working type, const Operation& operation, Loop loop, Parameter parameter = {});
+  static Computation within(Working type, const Operation& operation, Loops loop, Parameter parameter = {});
   /// The same for a loop that gives booleans.
-  static Computation testing(Working type, const Operation& operation, Loop loop, Parameter parameter = {});
+  static Computation testing(Working type, const Operation& operation, Loops loop, Parameter parameter = {});
 
   /// Whether `loop` alone does it all.
   bool isDirect() const;
   void run(Operands from, std::byte* to, int64_t count) const;
 };
 
-/// The ways in which two numbers can compare. A predicate is the set of those for which it holds.
-enum Outcome : uint8_t { kLess = 1, kEqual = 2, kGreater = 4, kUnordered = 8 };
+using enum simd::Outcome;
 
 /// Its parameter is a set of Outcomes.
 template <class T>

@@ -2,7 +2,8 @@
 // p, is the same as if it were rounded once. So f16 and bf16 are computed in f32. That does not serve tf32, whose
 // subnormal products have more bits than f32 keeps, so it is computed in f64.
 //
-// The approximated functions are all computed in f64, which leaves a narrower result within an ulp on any C library.
+// The commonest functions have approximations of our own in f32. The others are computed in f64, which leaves a
+// narrower result within an ulp on any C library.
 #include <cmath>
 #include <limits>
 
@@ -72,6 +73,45 @@ Loop exactLoop(Opcode code) {
       return loopOf([](T a) { return std::nearbyint(a); });
     case Opcode::MathSqrt:
       return loopOf([](T a) { return std::sqrt(a); });
+    default:
+      return nullptr;
+  }
+}
+
+/// For f32. Null if the op has none.
+simd::LaneLoop floatLanes(Opcode code) {
+  const simd::Lanewise& lanes = simd::lanewise();
+  switch (code) {
+    case Opcode::ArithAddf:
+      return lanes.addf;
+    case Opcode::ArithSubf:
+      return lanes.subf;
+    case Opcode::ArithMulf:
+      return lanes.mulf;
+    case Opcode::ArithDivf:
+      return lanes.divf;
+    case Opcode::ArithMinimumf:
+      return lanes.minimumf;
+    case Opcode::ArithMaximumf:
+      return lanes.maximumf;
+    case Opcode::ArithMinnumf:
+      return lanes.minnumf;
+    case Opcode::ArithMaxnumf:
+      return lanes.maxnumf;
+    case Opcode::MathFma:
+      return lanes.fma;
+    case Opcode::MathExp:
+      return lanes.exp;
+    case Opcode::MathExp2:
+      return lanes.exp2;
+    case Opcode::MathLog:
+      return lanes.log;
+    case Opcode::MathLog2:
+      return lanes.log2;
+    case Opcode::MathTanh:
+      return lanes.tanh;
+    case Opcode::MathErf:
+      return lanes.erf;
     default:
       return nullptr;
   }
@@ -187,8 +227,9 @@ Computation floatComputation(const Operation& operation) {
   const bool isDouble = element == Element::F64 || element == Element::Tf32;
   const Working working = isDouble ? Working::F64 : Working::F32;
   if (code == Opcode::ArithCmpf) {
-    return Computation::testing(working, operation, isDouble ? comparisonLoop<double>() : comparisonLoop<float>(),
-                                {outcomesOf(operation.predicate)});
+    const Loops loop =
+        isDouble ? Loops(comparisonLoop<double>()) : Loops(comparisonLoop<float>(), simd::lanewise().compareFloats);
+    return Computation::testing(working, operation, loop, {outcomesOf(operation.predicate)});
   }
   if (code == Opcode::MathFma && element != Element::F32 && element != Element::F64) {
     return Computation::within(Working::F64, operation,
@@ -202,7 +243,7 @@ Computation floatComputation(const Operation& operation) {
   if (const Loop loop = classifyingLoop(code)) {
     return Computation::testing(Working::F64, operation, loop, {std::bit_cast<int64_t>(leastNormalOf(element))});
   }
-  if (const Loop loop = isDouble ? exactLoop<double>(code) : exactLoop<float>(code)) {
+  if (const Loops loop = isDouble ? Loops(exactLoop<double>(code)) : Loops(exactLoop<float>(code), floatLanes(code))) {
     return Computation::within(working, operation, loop);
   }
   return Computation::within(Working::F64, operation, approximateLoop(code));

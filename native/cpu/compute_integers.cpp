@@ -11,6 +11,33 @@ namespace {
 constexpr int kOutcomes[] = {kEqual, kLess | kGreater, kLess,    kLess | kEqual,   kGreater, kGreater | kEqual,
                              kLess,  kLess | kEqual,   kGreater, kGreater | kEqual};
 
+/// For 32 bits. Null if the op has none.
+simd::LaneLoop integerLanes(Opcode code) {
+  const simd::Lanewise& lanes = simd::lanewise();
+  switch (code) {
+    case Opcode::ArithAddi:
+      return lanes.addi;
+    case Opcode::ArithSubi:
+      return lanes.subi;
+    case Opcode::ArithMuli:
+      return lanes.muli;
+    case Opcode::ArithAndi:
+      return lanes.andi;
+    case Opcode::ArithOri:
+      return lanes.ori;
+    case Opcode::ArithXori:
+      return lanes.xori;
+    case Opcode::ArithMinsi:
+      return lanes.minsi;
+    case Opcode::ArithMaxsi:
+      return lanes.maxsi;
+    case Opcode::ArithCmpi:
+      return lanes.compareSigned;
+    default:
+      return nullptr;
+  }
+}
+
 template <class S>
 struct Integers {
   using U = std::make_unsigned_t<S>;
@@ -100,15 +127,16 @@ struct Integers {
   }
 
   static Computation computation(const Operation& operation, Parameter bits) {
+    const simd::LaneLoop lanes = kBits == 32 ? integerLanes(operation.code) : nullptr;
     if (operation.code == Opcode::ArithCmpi) {
       const bool isSigned = static_cast<Predicate>(operation.predicate) < Predicate::Ult;
       return Computation::testing(integerWorking(kBits, isSigned), operation,
-                                  isSigned ? comparisonLoop<S>() : comparisonLoop<U>(),
+                                  isSigned ? Loops(comparisonLoop<S>(), lanes) : Loops(comparisonLoop<U>()),
                                   {kOutcomes[operation.predicate]});
     }
     const Loop loop = signedLoop(operation.code);
-    if (loop != nullptr) return Computation::within(integerWorking(kBits, true), operation, loop);
-    return Computation::within(integerWorking(kBits, false), operation, unsignedLoop(operation.code), bits);
+    if (loop != nullptr) return Computation::within(integerWorking(kBits, true), operation, {loop, lanes});
+    return Computation::within(integerWorking(kBits, false), operation, {unsignedLoop(operation.code), lanes}, bits);
   }
 };
 

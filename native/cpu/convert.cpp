@@ -1,5 +1,6 @@
 #include "cpu/convert.h"
 
+#include "cpu/working_types.h"
 #include "program/elements.h"
 
 namespace xetile::cpu {
@@ -14,6 +15,12 @@ void convertRows(const Matrix& source, const Matrix& destination) {
       to[column * destination.columnStride] = convertNumber<To>(from[column * source.columnStride]);
     }
   }
+}
+
+/// Null if the instruction set has no loop for it.
+simd::LaneLoop conversionLanes(Element from, Element to) {
+  if (from == Element::F32) return narrowing(Working::F32, to).convert.lanes;
+  return to == Element::F32 ? widening(from, Working::F32).convert.lanes : nullptr;
 }
 
 /// The matrix on the last two axes, at a position counted row-major over the others.
@@ -34,6 +41,12 @@ Matrix matrixAt(const View& view, int64_t position) {
 
 void convertMatrix(const Matrix& source, const Matrix& destination) {
   if (source.element == destination.element) return copyMatrix(source, destination);
+  const simd::LaneLoop lanes = conversionLanes(source.element, destination.element);
+  if (lanes != nullptr && source.columnStride == 1 && destination.columnStride == 1) {
+    const simd::Input input{source.data, source.rowStride * byteSize(source.element), false};
+    const int64_t pitch = destination.rowStride * byteSize(destination.element);
+    return lanes({{input}, destination.data, pitch, source.rows, source.columns, 0});
+  }
   withStorageOf(source.element, [&]<class From>(From) {
     withStorageOf(destination.element, [&]<class To>(To) { convertRows<To, From>(source, destination); });
   });

@@ -15,14 +15,18 @@ Slot FrameLayout::allocate(size_t size, const Op* end) {
 }
 
 void FrameLayout::hold(Slot slot, const Op* end) {
+  if (end != nullptr && isFinished_[end->ordinal]) return;
   ++holdCounts_[slot.offset];
   if (end != nullptr) holds_[end->ordinal].push_back(slot);
 }
 
+void FrameLayout::release(Slot slot) {
+  if (--holdCounts_[slot.offset] == 0) freeOffsets_[slot.size].push_back(slot.offset);
+}
+
 void FrameLayout::finish(const Op& op) {
-  for (const Slot slot : holds_[op.ordinal]) {
-    if (--holdCounts_[slot.offset] == 0) freeOffsets_[slot.size].push_back(slot.offset);
-  }
+  isFinished_[op.ordinal] = true;
+  for (const Slot slot : holds_[op.ordinal]) release(slot);
 }
 
 }  // namespace xetile::cpu

@@ -6,6 +6,8 @@
 #include <type_traits>
 #include <utility>
 
+#include "cpu/simd/lanewise.h"
+
 namespace xetile::cpu {
 
 /// A number that is the same for every element, such as the width of its type.
@@ -18,6 +20,30 @@ using Operands = std::array<const std::byte*, kMostOperands>;
 
 /// Computes `count` elements. The result may lie exactly on an operand of its own size.
 using Loop = void (*)(const Operands& operands, std::byte* result, int64_t count, Parameter parameter);
+
+/// An op's plain loop, its loop for this instruction set, or both. Where it has both, they give the same numbers.
+struct Loops {
+  Loops() = default;
+  Loops(Loop plain, simd::LaneLoop lanes = nullptr) : plain(plain), lanes(lanes) {}
+
+  explicit operator bool() const { return plain != nullptr || lanes != nullptr; }
+
+  void operator()(const Operands& operands, std::byte* result, int64_t count, Parameter parameter) const {
+    if (prefersPlain(count)) return plain(operands, result, count, parameter);
+    lanes({{{operands[0], 0, false}, {operands[1], 0, false}, {operands[2], 0, false}},
+           result,
+           0,
+           1,
+           count,
+           parameter.value});
+  }
+
+  /// Part of a vector takes longer than a few numbers one by one.
+  bool prefersPlain(int64_t count) const { return lanes == nullptr || (plain != nullptr && count < 8); }
+
+  Loop plain = nullptr;
+  simd::LaneLoop lanes = nullptr;
+};
 
 namespace detail {
 

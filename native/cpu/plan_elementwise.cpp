@@ -27,13 +27,18 @@ void Planner::planConstant(const Op& op) {
   }
 }
 
-void Planner::planElementwise(const Op& op) {
+Operation Planner::operationOf(const Op& op) const {
   Operation operation{op.code, {}, typeOf(op.results.back()).element};
+  for (const std::vector<ValueId>& group : op.operands) operation.operands.push_back(typeOf(group[0]).element);
+  if (op.code == Opcode::ArithCmpi || op.code == Opcode::ArithCmpf) operation.predicate = op.choice<int64_t>(0);
+  return operation;
+}
+
+void Planner::planElementwise(const Op& op) {
+  const Operation operation = operationOf(op);
   std::vector<Slot> operands;
-  for (const std::vector<ValueId>& group : op.operands) {
-    operation.operands.push_back(typeOf(group[0]).element);
-    operands.push_back(slotOf(group[0]));
-  }
+  operands.reserve(op.operands.size());
+  for (const std::vector<ValueId>& group : op.operands) operands.push_back(slotOf(group[0]));
   if (op.code == Opcode::ArithSelect && typeOf(op.operand(0)).kind == TypeKind::Scalar) {
     emit([operands, result = slotOf(op.result())](Frame& frame) {
       const Slot chosen = operands[frame.get<uint8_t>(operands[0]) != 0 ? 1 : 2];
@@ -41,7 +46,6 @@ void Planner::planElementwise(const Op& op) {
     });
     return;
   }
-  if (op.code == Opcode::ArithCmpi || op.code == Opcode::ArithCmpf) operation.predicate = op.choice<int64_t>(0);
   emitOperation(operation, operands, slotOf(op.results.back()));
   if (op.results.size() == 2) {
     const Opcode lowHalf = op.code == Opcode::ArithAdduiExtended ? Opcode::ArithAddi : Opcode::ArithMuli;
@@ -55,8 +59,8 @@ void Planner::emitOperation(const Operation& operation, const std::vector<Slot>&
   const auto inputs = [a = operands[0], b = operands[operands.size() / 2], c = operands.back()](const Frame& frame) {
     return Operands{frame.bytes(a), frame.bytes(b), frame.bytes(c)};
   };
-  if (computation.isDirect()) {
-    emit([=, loop = computation.loop, parameter = computation.parameter](Frame& frame) {
+  if (computation.isDirect() && computation.loop.prefersPlain(count)) {
+    emit([=, loop = computation.loop.plain, parameter = computation.parameter](Frame& frame) {
       loop(inputs(frame), frame.bytes(result), count, parameter);
     });
   } else {

@@ -67,10 +67,7 @@ void Planner::planLoadTile(const Op& op) {
   }
   const MatrixSlot result = matrixFor(op.result());
   emit([=, padding = bitsOf(op.literal(0), result.element)](Frame& frame) {
-    const Window& window = frame.get<Window>(tile);
-    const Matrix inside = window.insidePart();
-    if (Extents{inside.rows, inside.columns} != window.extents) fillMatrix(result.in(frame), padding);
-    copyMatrix(inside, result.in(frame).slice(window.insideRows(), window.insideColumns()));
+    loadWindow(frame.get<Window>(tile), padding, result.in(frame));
   });
   emitNormalize(result.slot, result.element);
   commitMatrix(result, op.result());
@@ -85,8 +82,7 @@ void Planner::planStoreTile(const Op& op) {
     return;
   }
   emit([tile, value = readMatrix(op.operand(0))](Frame& frame) {
-    const Window& window = frame.get<Window>(tile);
-    copyMatrix(value.in(frame).slice(window.insideRows(), window.insideColumns()), window.insidePart());
+    storeWindow(value.in(frame), frame.get<Window>(tile));
   });
 }
 

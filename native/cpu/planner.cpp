@@ -35,10 +35,14 @@ void Planner::planBlock(const Block& block) {
   const Op* owner = current_;
   for (const Op& op : block.ops) {
     current_ = &op;
-    if (plan_.checker) planCheck(op);
-    planOp(op);
+    if (!planInChain(op)) {
+      closeChainsBefore(op);
+      if (plan_.checker) planCheck(op);
+      planOp(op);
+    }
     layout_.finish(op);
   }
+  closeChains();
   current_ = owner;
 }
 

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <map>
 #include <optional>
 #include <unordered_map>
 
+#include "cpu/chain_builder.h"
 #include "cpu/frame_layout.h"
 #include "cpu/matrix.h"
 #include "cpu/plan.h"
@@ -10,7 +12,6 @@
 
 namespace xetile::cpu {
 
-struct Operation;
 class StridedCopy;
 
 /// A vector's place in the frame, seen as a dense matrix.
@@ -63,7 +64,49 @@ class Planner {
   size_t emit(Step step);
   void emitCopy(Slot from, Slot to);
 
+  // plan_chains.cpp
+  struct OpenChain {
+    ChainBuilder builder;
+    /// Those that it makes.
+    std::vector<ValueId> values{};
+  };
+  /// A value of an open chain.
+  struct PendingVector {
+    int64_t rows;
+    size_t node;
+    /// Its own and those of its `broadcasts`.
+    size_t usesLeft;
+    std::vector<ValueId> broadcasts{};
+  };
+  /// False if the op is left to `planOp`.
+  bool planInChain(const Op& op);
+  bool readsInChain(const Op& op) const;
+  bool isReadOnlyInChains(ValueId value) const;
+  bool isReadInNearbyChain(ValueId value) const;
+  /// The constant that makes the value, if all its elements are alike.
+  const Op* splatOf(ValueId value) const;
+  bool chainLoad(const Op& op);
+  bool chainMask(const Op& op);
+  void chainElementwise(const Op& op);
+  void chainBroadcast(const Op& op);
+  void chainReduction(const Op& op);
+  bool chainStore(const Op& op);
+  /// What stands for the value if it is a broadcast that is not written out.
+  ValueId unbroadcast(ValueId value) const;
+  /// It has room for one more op.
+  OpenChain& openChain(int64_t rows);
+  /// Counts as a use.
+  size_t nodeOf(ValueId operand, int64_t rows);
+  void setNode(ValueId value, int64_t rows, size_t node);
+  /// Gives a slot to each of its values that later ops read.
+  void keepVectors(OpenChain& chain);
+  void closeChain(int64_t rows);
+  void closeChains(int64_t sparedRows = 0);
+  void closeChainsBefore(const Op& op);
+
   // plan_elementwise.cpp
+  /// For an op's last result.
+  Operation operationOf(const Op& op) const;
   void planConstant(const Op& op);
   void planElementwise(const Op& op);
   void emitOperation(const Operation& operation, const std::vector<Slot>& operands, Slot result);
@@ -155,6 +198,10 @@ class Planner {
   FrameLayout layout_;
   const Op* current_ = nullptr;
   std::vector<std::optional<Slot>> slots_;
+  /// By the number of rows.
+  std::map<int64_t, OpenChain> openChains_;
+  std::unordered_map<ValueId, PendingVector> pendingVectors_;
+  std::unordered_map<ValueId, ValueId> broadcastSources_;
   /// By product: the chain that a loop has begun for it.
   std::unordered_map<const Op*, Chain> loopChains_;
   /// By value: the chain that its store will finish.

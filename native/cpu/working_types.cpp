@@ -1,5 +1,6 @@
 #include "cpu/working_types.h"
 
+#include "cpu/matrix.h"
 #include "support/half.h"
 
 namespace xetile::cpu {
@@ -101,9 +102,27 @@ Loop narrowingLoop(Working from, Element to) {
 
 }  // namespace
 
-Port widening(Element from, Working to) { return {wideningLoop(from, to), byteSize(from)}; }
+Port widening(Element from, Working to) {
+  Port port{wideningLoop(from, to), byteSize(from)};
+  if (to == Working::F32 && from == Element::F16) port.convert.lanes = simd::lanewise().fromF16;
+  if (to == Working::F32 && from == Element::Bf16) port.convert.lanes = simd::lanewise().fromBf16;
+  return port;
+}
 
-Port narrowing(Working from, Element to) { return {narrowingLoop(from, to), byteSize(to)}; }
+Port narrowing(Working from, Element to) {
+  Port port{narrowingLoop(from, to), byteSize(to)};
+  if (from == Working::F32 && to == Element::F16) port.convert.lanes = simd::lanewise().toF16;
+  if (from == Working::F32 && to == Element::Bf16) port.convert.lanes = simd::lanewise().toBf16;
+  return port;
+}
+
+Loops copyingLoops(Element element) {
+  const simd::Lanewise& lanes = simd::lanewise();
+  const simd::LaneLoop bySize[] = {lanes.copy8, lanes.copy16, lanes.copy32, lanes.copy64};
+  return withBitsOf(element, [&]<class T>(T) {
+    return Loops(loopOf([](T bits) { return bits; }), bySize[std::countr_zero(sizeof(T))]);
+  });
+}
 
 Loop normalizerOf(Element element) {
   if (element == Element::I1) return loopOf([](uint8_t byte) { return byte != 0; });

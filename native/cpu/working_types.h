@@ -20,19 +20,21 @@ inline Working integerWorking(int64_t bits, bool isSigned) {
 
 /// How an operand gets into its working type, or a result out of it.
 struct Port {
-  /// Null if the two types are stored alike.
-  Loop convert = nullptr;
+  /// Empty if the two types are stored alike.
+  Loops convert;
   /// Of a stored element.
   int64_t bytes = 0;
 };
 
-inline Port asStored(Element element) { return {nullptr, byteSize(element)}; }
+inline Port asStored(Element element) { return {{}, byteSize(element)}; }
 
 /// Exact. An integer is extended as the working type's sign says, whatever its own.
 Port widening(Element from, Working to);
 
 /// Integers wrap, and floats round once to nearest even.
 Port narrowing(Working from, Element to);
+
+Loops copyingLoops(Element element);
 
 /// Makes what was read from a tensor a number of its type: an i1 becomes 0 or 1, and a tf32 is rounded. Null for the
 /// types of which any bits are a number.

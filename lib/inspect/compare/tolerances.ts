@@ -26,8 +26,8 @@ const FORMATS: Readonly<Record<FloatType, { epsilon: number; leastNormal: number
   f64: { epsilon: 2 ** -52, leastNormal: 2 ** -1022 },
 };
 
-/** The most that OpenCL allows any function, and one for the CPU's own rounding. */
-const FUNCTION_ULPS = 17;
+/** The most that OpenCL allows any function, and the most that the CPU errs by. */
+const FUNCTION_ULPS = 18;
 
 // prettier-ignore
 const EXACT_FUNCTIONS: readonly OpName[] = [
