@@ -6,12 +6,11 @@ namespace xetile::cpu {
 
 const Caches& caches() {
   static const Caches found = [] {
-    Caches sizes{32 << 10, 512 << 10, 8 << 20};
-#ifdef _SC_LEVEL1_DCACHE_SIZE
+    Caches sizes{512 << 10, 8 << 20};
+#ifdef _SC_LEVEL2_CACHE_SIZE
     const auto ask = [](int name, int64_t& size) {
       if (const int64_t told = sysconf(name); told > 0) size = told;
     };
-    ask(_SC_LEVEL1_DCACHE_SIZE, sizes.first);
     ask(_SC_LEVEL2_CACHE_SIZE, sizes.second);
     ask(_SC_LEVEL3_CACHE_SIZE, sizes.third);
 #endif

@@ -13,8 +13,8 @@ namespace {
 constexpr int64_t kFewRows = 16;
 /// Up to here, a B with contiguous columns is better taken as the strips of the transposed product.
 constexpr int64_t kMostTransposedRows = 32;
-/// A tile with more rows spends too little on packing B to gain from keeping it.
-constexpr int64_t kMostRowsThatKeepPanels = 256;
+/// A tile with more rows spends too little on packing B to gain from avoiding that.
+constexpr int64_t kMostRowsThatFeelPacking = 256;
 /// The depth of a panel. It does not follow the first cache, whose size differs among the cores of some processors, for
 /// the sums would then differ from run to run.
 constexpr int64_t kPanelWords = 384;
@@ -34,6 +34,9 @@ template <class Visit>
 void forEachPiece(int64_t total, int64_t piece, const Visit& visit) {
   for (int64_t begin = 0; begin < total; begin += piece) visit(pieceAt(begin, piece, total));
 }
+
+/// A block of B takes three quarters of the second cache, and leaves the rest to A and the sums.
+int64_t blockBytes() { return std::clamp<int64_t>(caches().second * 3 / 4, 192 << 10, 1 << 20); }
 
 simd::Rows rowsOf(const Matrix& matrix) { return {matrix.data, matrix.rowStride * byteSize(matrix.element)}; }
 
@@ -96,28 +99,28 @@ class Product {
   }
 
   void bySweeps() const {
-    // Rows that are a multiple of a page apart share a set of the cache, which has eight ways or more.
-    const int64_t group = rowsOf(b_).pitch % 2048 == 0 || setting_.whole.rows <= 6 ? 8 : 16;
+    // Each row of a group is a stream to prefetch, and each group a visit to the sums, which costs by their rows.
+    const int64_t group = setting_.whole.rows <= 6 ? 8 : 12;
     forEachPiece(b_.columns, evenPiece(b_.columns, simd::kMostSweptSums / kFewRows, 64), [&](Interval columns) {
-      forEachPiece(a_.columns, simd::kPassWords, [&](Interval depth) {
+      forEachPiece(a_.columns, simd::kPassWords / group * group, [&](Interval depth) {
         primitives_.inPlace.sweep(passOver({0, a_.rows}, depth, columns), rowsOf(b_.slice(depth, columns)), group);
       });
     });
   }
 
-  /// A block of B takes three quarters of the second cache, and leaves the rest to A and the sums.
   void byPanels() const {
     const simd::PanelProduct& product = primitives_.panels;
     const int64_t passDepth = evenPiece(a_.columns, kPanelWords * product.elementsPerWord, 32);
     const int64_t panelBytes = (passDepth / product.elementsPerWord + 1) * simd::kWordBytes * product.columns;
-    const int64_t blockBytes = std::clamp<int64_t>(caches().second * 3 / 4, 192 << 10, 1 << 20);
-    const int64_t blockColumns = evenPiece(b_.columns, blockBytes / panelBytes * product.columns, product.columns);
+    const int64_t blockColumns = evenPiece(b_.columns, blockBytes() / panelBytes * product.columns, product.columns);
 
     forEachPiece(b_.columns, blockColumns, [&](Interval columns) {
       forEachPiece(a_.columns, passDepth, [&](Interval depth) {
         const Matrix block = b_.slice(depth, columns);
         if (isAsGoodAsPacked(block)) {
-          return primitives_.inPlace.sweep(passOver({0, a_.rows}, depth, columns), rowsOf(block), depth.size());
+          return forEachPiece(a_.rows, a_.rows <= simd::kMostSweptRows ? a_.rows : 48, [&](Interval rows) {
+            primitives_.inPlace.sweep(passOver(rows, depth, columns), rowsOf(block), depth.size());
+          });
         }
         const std::byte* panels = panelsOf(block, blockColumns / product.columns * panelBytes);
         forEachPiece(a_.rows, hasLines(a_) ? a_.rows : kGatheredRows,
@@ -126,17 +129,18 @@ class Product {
     });
   }
 
-  /// It is words already, and stays in the first cache.
+  /// It is words already, and lies as close together as panels would.
   bool isAsGoodAsPacked(const Matrix& block) const {
-    return block.element == Element::F32 && block.columnStride == 1 && a_.rows <= simd::kMostSweptRows &&
-           block.rowStride >= 0 && block.rowStride <= caches().first / simd::kWordBytes / block.rows;
+    return block.element == Element::F32 && block.columnStride == 1 && a_.rows <= kMostRowsThatFeelPacking &&
+           block.rowStride >= 0 && block.rowStride <= blockBytes() / simd::kWordBytes / block.rows;
   }
 
   const std::byte* panelsOf(const Matrix& block, int64_t bytes) const {
     const bool servesOtherTiles =
-        setting_.whole.rows > a_.rows && a_.rows <= kMostRowsThatKeepPanels && setting_.stable.holds(block);
-    const auto [panels, isPacked] = servesOtherTiles ? workspace_.cache.placeOf(block, bytes, setting_.stable.launch())
-                                                     : PanelCache::Place{workspace_.panels.reserve(bytes), false};
+        setting_.whole.rows > a_.rows && a_.rows <= kMostRowsThatFeelPacking && setting_.stable.holds(block);
+    const auto kept =
+        servesOtherTiles ? workspace_.cache.placeOf(block, bytes, setting_.stable.launch()) : std::nullopt;
+    const auto [panels, isPacked] = kept ? *kept : PanelCache::Place{workspace_.panels.reserve(bytes), false};
     if (!isPacked) primitives_.panels.pack(factorOf(block, workspace_.gatheredB), block.rows, block.columns, panels);
     return panels;
   }
