@@ -1,13 +1,14 @@
 // Makes dist/bundle/, which is what users load: a few large files start much sooner than hundreds of small ones.
 // It lies as deep as the folders of lib/, so that paths from `__dirname` hold. Run `tsc` first.
 // `--quick` saves the seconds that joining the declarations takes; what it makes cannot be packed.
-import { writeFileSync } from 'node:fs';
-import { join, relative } from 'node:path';
+import { chmodSync, existsSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join, relative } from 'node:path';
 import { parseArgs } from 'node:util';
-import { build } from 'rolldown';
+import { transform } from 'esbuild';
+import { rollup } from 'rollup';
 import { root } from './support/run.mjs';
 
-/** @typedef {import('rolldown').Plugin} Plugin */
+/** @typedef {import('rollup').Plugin} Plugin */
 
 const LIB = join(root, 'lib');
 const OUT = join(root, 'dist/bundle');
@@ -38,18 +39,38 @@ const deferring = {
   },
 };
 
-/** @type {Plugin} Gives what the library loads with `require` a file of its own, and leaves the call as a call. */
+/** @type {(source: string, importer: string) => string} */
+function fileOf(source, importer) {
+  const path = join(importer.startsWith(STUB) ? LIB : dirname(importer), source);
+  return existsSync(`${path}.ts`) ? `${path}.ts` : join(path, 'index.ts');
+}
+
+/** @type {(file: string) => string} */
+const nameOf = (file) =>
+  relative(LIB, file)
+    .replace(/(.index)?\.ts$/, '.js')
+    .replace(/[\\/]/g, '-');
+
+/** @type {Plugin} Only drops the types, which tsc has checked. */
+const typescript = {
+  name: 'typescript',
+  resolveId: (source, importer) => (importer === undefined ? null : fileOf(source, importer)),
+  transform: async (code) => (await transform(code, { loader: 'ts', target: 'node20.17' })).code,
+};
+
+/** @type {Set<string>} */
+const parts = new Set();
+
+/** @type {Plugin} Gives what the library loads with `require` a file of its own. */
 const splitting = {
   name: 'splitting',
-  async resolveId(source, importer, { kind }) {
-    if (kind !== 'require-call' || !source.startsWith('.')) return null;
-    const part = await this.resolve(source, importer?.startsWith(STUB) ? join(LIB, 'stub.ts') : importer);
-    if (!part) return null;
-    const fileName = `${relative(LIB, part.id)
-      .replace(/(.index)?\.ts$/, '')
-      .replace(/[\\/]/g, '-')}.js`;
-    this.emitFile({ type: 'chunk', id: part.id, fileName, preserveSignature: 'strict' });
-    return { id: `./${fileName}`, external: true };
+  transform(code, importer) {
+    return code.replace(/\brequire\("(\.[^"]+)"\)/g, (_, source) => {
+      const id = fileOf(source, importer);
+      if (!parts.has(id)) this.emitFile({ type: 'chunk', id, fileName: nameOf(id) });
+      parts.add(id);
+      return `require("./${nameOf(id)}")`;
+    });
   },
 };
 
@@ -68,26 +89,27 @@ const findingCore = {
 
 const { values: options } = parseArgs({ options: { quick: { type: 'boolean' } } });
 
-await build({
+const bundle = await rollup({
   input: {
     index: INDEX,
     cli: join(LIB, 'cli/main.ts'),
     'host-worker': join(LIB, 'cli/inspect/host-worker.ts'),
     'progress-worker': join(LIB, 'cli/progress-worker.ts'),
   },
-  platform: 'node',
   external: /^[^./\0]/,
-  plugins: [deferring, splitting, findingCore],
-  output: {
-    dir: OUT,
-    cleanDir: true,
-    format: 'cjs',
-    strict: true,
-    comments: false,
-    chunkFileNames: ({ name }) => (name === 'core' ? 'core.js' : 'shared-[name].js'),
-    codeSplitting: { groups: [{ name: 'core', test: (id) => core.has(id) }] },
-  },
+  plugins: [deferring, typescript, splitting, findingCore],
+  treeshake: false,
 });
+rmSync(OUT, { recursive: true, force: true });
+await bundle.write({
+  dir: OUT,
+  format: 'cjs',
+  generatedCode: 'es2015',
+  hoistTransitiveImports: false,
+  chunkFileNames: ({ name, moduleIds }) => (name === 'core' ? 'core.js' : `shared-${nameOf(moduleIds.at(-1) ?? name)}`),
+  manualChunks: (id) => (core.has(id) ? 'core' : undefined),
+});
+chmodSync(join(OUT, 'cli.js'), 0o755);
 
 const declarations = join(OUT, 'index.d.ts');
 if (options.quick) {
