@@ -32,3 +32,9 @@ test.each(['sourceMap', 'inlineSourceMap'])('an error names the .ts line of a ke
     rmSync(folder, { recursive: true });
   }
 });
+
+test('an error does not quote a program that a loader has made into a data: URL', () => {
+  const program = 'try { xetile.zeros(-1); } catch (error) { console.log(error.message === error.reason); }';
+  const script = `globalThis.xetile = require('xetile'); import("data:text/javascript,${encodeURIComponent(program)}");`;
+  expect(runNode(['--eval', script]).stdout).toBe('true\n');
+});
