@@ -1,22 +1,22 @@
 // Builds the native code with sanitizers, in a folder of its own, and runs tests on that build.
 import { execFileSync } from 'node:child_process';
-import { availableParallelism, machine } from 'node:os';
+import { readdirSync } from 'node:fs';
+import { machine } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { root, run, runDependency } from './support/run.mjs';
+import { ADDRESS_SANITIZERS, buildSanitized, COMPILER, FINDINGS } from './support/sanitized-build.mjs';
 
 const USAGE = `Usage: npm run sanitize -- [--thread] [PATTERN...]
   Runs tests under AddressSanitizer and UndefinedBehaviorSanitizer, or with --thread under ThreadSanitizer.
   Patterns choose test files in place of the usual ones. Run \`npm test\` or \`npm run build\` first.`;
-
-const COMPILER = 'clang++-22';
 
 /** Tests of a program that is all ours, in which leaks can be told too. */
 const PROBE_TESTS = ['test/levelzero/(execution|faults)'];
 
 const MODES = {
   address: {
-    sanitizers: 'address,undefined,float-cast-overflow',
+    sanitizers: ADDRESS_SANITIZERS,
     runtime: 'asan',
     options: 'ASAN_OPTIONS',
     // Node leaves much to the operating system when it exits, and allocates too often to keep long traces of it.
@@ -41,21 +41,6 @@ const MODES = {
 /** Tests ask for more memory than there is, and a report must fail the test that caused it. */
 const OPTIONS = 'allocator_may_return_null=1:halt_on_error=1:allow_addr2line=1';
 
-/** @type {(folder: string, sanitizers: string) => void} */
-function build(folder, sanitizers) {
-  const definitions = {
-    CMAKE_CXX_COMPILER: COMPILER,
-    CMAKE_PROJECT_INCLUDE: join(root, 'test/native/sanitizers.cmake'),
-    XETILE_SANITIZERS: sanitizers,
-    XETILE_BUILD_TESTS: 'ON',
-  };
-  runDependency('cmake-js/bin/cmake-js', [
-    ...['configure', '--log-level', 'warn', '--out', folder],
-    ...Object.entries(definitions).map(([name, value]) => `--CD${name}=${value}`),
-  ]);
-  run('cmake', ['--build', folder, '--parallel', String(availableParallelism())]);
-}
-
 /** @type {(patterns: readonly string[], env: NodeJS.ProcessEnv) => void} */
 function test(patterns, env) {
   Object.assign(process.env, env);
@@ -74,10 +59,16 @@ if (values.help) {
   // The addon's loader looks for build/Release in the folder that XETILE_PREBUILD names.
   const home = join(root, 'build/sanitize', name);
   const folder = join(home, 'build');
-  build(folder, sanitizers);
+  const replays = name === 'address' && positionals.length === 0;
+  buildSanitized(folder, { XETILE_SANITIZERS: sanitizers }, replays ? ['all', 'xetile_fuzz'] : ['all']);
 
   Object.assign(process.env, { XETILE_TEST_BIN: join(folder, 'test'), UBSAN_OPTIONS: 'print_stacktrace=1' });
   if (positionals.length === 0) test(PROBE_TESTS, { [options]: OPTIONS });
+  if (replays)
+    run(
+      join(folder, 'test/xetile_fuzz'),
+      readdirSync(FINDINGS).map((file) => join(FINDINGS, file)),
+    );
   const library = `libclang_rt.${runtime}-${machine()}.so`;
   const inNode = {
     [options]: `${OPTIONS}:${optionsInNode}`,

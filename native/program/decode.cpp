@@ -30,11 +30,11 @@ class Decoder {
     const Block& body = program_.body;
     const auto isParameter = [&](ValueId value) {
       const Type& parameter = program_.typeOf(value);
-      return parameter.kind == TypeKind::Memref || parameter.kind == TypeKind::Scalar;
+      return (parameter.kind == TypeKind::Memref && !parameter.inSlm) || parameter.kind == TypeKind::Scalar;
     };
     if (body.arguments.size() != program_.parameterNames.size() || !body.yields.empty() ||
         !std::ranges::all_of(body.arguments, isParameter)) {
-      reader_.refuse("a kernel takes named memrefs and scalars, and returns nothing");
+      reader_.refuse("a kernel takes named scalars and global memrefs, and returns nothing");
     }
     return std::move(program_);
   }

@@ -152,6 +152,10 @@ OpValidator::Types OpValidator::resultTypes() const {
     case Opcode::Store:
       checkStore();
       return {};
+    case Opcode::PrefetchTile:
+      for (const int64_t locality : op_.attributes[3])
+        require(locality >= 0 && locality <= 3, "it has no such locality");
+      return {};
     case Opcode::AtomicRmw:
       return {atomic()};
     case Opcode::TileMma:
@@ -230,7 +234,6 @@ OpValidator::Types OpValidator::resultTypes() const {
 
     case Opcode::XegpuInitNbarrier:
       return {Type{TypeKind::Nbarrier, Element::I8}};
-    case Opcode::PrefetchTile:
     case Opcode::GpuBarrier:
     case Opcode::XegpuAllocNbarrier:
     case Opcode::XegpuNbarrierArrive:

@@ -1,4 +1,4 @@
-// Only ranks, counts and element types are checked here. The emulator checks sizes and strides as it runs.
+// Only ranks, counts, element types and memory spaces are checked here. The emulator checks sizes and strides.
 #include <algorithm>
 
 #include "program/op_validator.h"
@@ -18,12 +18,13 @@ Type OpValidator::elementAt(size_t memrefGroup) const {
 
 Type OpValidator::byteView() const {
   require(operand(0).element == Element::I8 && operand(0).shape.size() == 1, "the source must be a row of bytes");
+  require(stated().inSlm == operand(0).inSlm, "the result is not in its source's memory");
   checkMixed(stated().shape, 2);
   return stated();
 }
 
 Type OpValidator::viewOfRank(size_t rank) const {
-  require(stated().element == operand(0).element && stated().shape.size() == rank,
+  require(stated().element == operand(0).element && stated().shape.size() == rank && stated().inSlm == operand(0).inSlm,
           "the result does not fit the source");
   return stated();
 }

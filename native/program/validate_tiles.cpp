@@ -21,6 +21,7 @@ Type OpValidator::newTile() const {
   const Type& tile = stated();
   const bool isMemref = source.kind == TypeKind::Memref;
   require(source.element == (isMemref ? tile.element : Element::I64), "the tile does not fit its source");
+  require(source.inSlm == tile.inSlm, "the tile is not in its source's memory");
   const size_t rank = countOf(1);
   const bool hasOwnLayout = countOf(2) + countOf(3) > 0;
   if (tile.isScattered) {

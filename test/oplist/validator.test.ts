@@ -19,6 +19,13 @@ function accepts(check: () => unknown): boolean {
   }
 }
 
+const decodes = (func: Func): boolean => accepts(() => native((addon) => addon.decode(encode(func))));
+
+const endingWith = (func: Func, position: number, last: Op): Func => ({
+  ...func,
+  body: { ...func.body, ops: [...func.body.ops.slice(0, position), last] },
+});
+
 /** The op with one operand replaced by another value, or with one result of another type. */
 function* variantsOf(op: Op, others: readonly Value[]): Generator<[change: string, variant: Op]> {
   for (const other of others) {
@@ -42,12 +49,40 @@ test.each(SPECIMENS)('the addon and the verifier agree on the types in the $name
   for (const [position, op] of func.body.ops.entries()) {
     const others = [...seen.values()].filter(({ type }) => isPlain(type));
     for (const [change, variant] of variantsOf(op, others)) {
-      const changed: Func = { ...func, body: { ...func.body, ops: [...func.body.ops.slice(0, position), variant] } };
       const isValid = accepts(() => verifyOp(variant, true));
-      if (accepts(() => native((addon) => addon.decode(encode(changed)))) === isValid) continue;
+      if (decodes(endingWith(func, position, variant)) === isValid) continue;
       disagreements.push(`${op.name} with ${change} is ${isValid ? 'valid' : 'invalid'}`);
     }
     for (const result of op.results) seen.set(formatType(result.type), result);
   }
   expect(disagreements).toEqual([]);
+});
+
+const inOtherMemory = ({ type }: Value): Value | undefined =>
+  type.kind === 'memref' || type.kind === 'tile' ? { type: { ...type, inSlm: !type.inSlm } } : undefined;
+
+test.each(SPECIMENS)('no view or tile of the $name kernel may claim the other memory', ({ kernel: { func } }) => {
+  const verdicts = func.body.ops.flatMap((op, position) => {
+    const moved = op.results[0] && inOtherMemory(op.results[0]);
+    return moved ? [decodes(endingWith(func, position, { ...op, results: op.results.with(0, moved) }))] : [];
+  });
+  expect(new Set(verdicts)).toEqual(new Set([false]));
+});
+
+test('no parameter is in shared local memory', () => {
+  const { func } = SPECIMENS[0]!.kernel;
+  const taking = (first: Value) => ({
+    ...func,
+    body: { arguments: func.body.arguments.with(0, first), ops: [], yields: [] },
+  });
+  const matrix = func.body.arguments[0]!;
+  expect([matrix, inOtherMemory(matrix)!].map(taking).map(decodes)).toEqual([true, false]);
+});
+
+test('the locality of a prefetch is from 0 to 3', () => {
+  const { func } = SPECIMENS[0]!.kernel;
+  const position = func.body.ops.findIndex(({ name }) => name === 'xetile.prefetch_tile');
+  const takes = (locality: number) =>
+    decodes(endingWith(func, position, { ...func.body.ops[position], attributes: { locality } } as Op));
+  expect([-1, 0, 3, 4].map(takes)).toEqual([false, true, true, false]);
 });
