@@ -1,12 +1,15 @@
 // The instruction set and the number of threads are chosen once in a process.
-import { getDevice, type XeTileError } from '../../lib';
+import { spawnSync } from 'node:child_process';
+import type { XeTileError } from '../../lib';
 import { inChild } from '../support/child';
+import { nativeHelper } from '../support/drivers';
 import { EDGE_PRODUCTS } from '../support/edge-products';
 import { MULTIPLIABLE } from '../support/numbers';
 import { expectProductsInChild, integerProduct } from '../support/products';
 
-const SETS = ['baseline', 'avx2', 'avx512'];
-const widest = SETS.findIndex((set) => getDevice('cpu').description.includes(`, ${set},`));
+const SETS = ['baseline', 'avx2', 'avx2-vnni', 'avx512', 'avx512-vnni', 'avx512-bf16'];
+const machineHas = (XETILE_ISA: string): boolean =>
+  inChild(({ getDevice }) => getDevice('cpu').description, { env: { XETILE_ISA } }).includes(`, ${XETILE_ISA},`);
 
 /** Every height and width of a register block, every tail of a vector, and more than one pass. */
 const PRODUCTS = MULTIPLIABLE.flatMap((dtype) => [
@@ -16,12 +19,21 @@ const PRODUCTS = MULTIPLIABLE.flatMap((dtype) => [
   { ...integerProduct(dtype, [100, 35], [35, 70]), placeA: { order: [1, 0] }, placeB: { order: [1, 0] } },
 ]);
 
-SETS.forEach((set, position) => {
-  (position <= widest ? test : test.skip)(`XETILE_ISA=${set} multiplies exactly`, () => {
-    const products = [...PRODUCTS, ...EDGE_PRODUCTS.map(([, product]) => product)];
-    expect(expectProductsInChild('cpu', products, { env: { XETILE_ISA: set } })).toContain(`, ${set},`);
+for (const set of SETS) {
+  (set === 'baseline' || machineHas(set) ? describe : describe.skip)(`XETILE_ISA=${set}`, () => {
+    test('multiplies exactly', () => {
+      const products = [...PRODUCTS, ...EDGE_PRODUCTS.map(([, product]) => product)];
+      expect(expectProductsInChild('cpu', products, { env: { XETILE_ISA: set } })).toContain(`, ${set},`);
+    });
+
+    test('passes the native checks of its inner loops', () => {
+      const env = { ...process.env, XETILE_ISA: set };
+      const { stdout, status } = spawnSync(nativeHelper('check_inner_loops'), { env, encoding: 'utf8' });
+      expect(stdout).toMatch(new RegExp(`^${set}: \\d{4,} passed, 0 failed\n$`));
+      expect(status).toBe(0);
+    });
   });
-});
+}
 
 test('XETILE_THREADS=1 uses one thread', () => {
   const products = [integerProduct('f32', [1100, 20], [20, 70]), integerProduct('i8', [3, 30, 40], [40, 600])];
@@ -34,7 +46,16 @@ test('XETILE_THREADS is a cap, and the number of threads changes no bit of a res
       async ({ getDevice, matmul, tensor }) => {
         const values = Float32Array.from({ length: 150 * 900 }, (_, n) => Math.sin(n));
         const a = tensor(values, { shape: [150, 900], device: 'cpu' });
-        const bits = Buffer.from(await matmul(a, a.transpose()).bytes()).toString('base64');
+        const wide = a.reshape([90, 1500]);
+        const products = [
+          matmul(a, a.transpose()),
+          ...[3, 12, 20].flatMap((m) => [
+            matmul(a.slice([0, 0], [m, 900]), a.transpose()),
+            matmul(a, a.slice([0, 0], [m, 900]).transpose()),
+            matmul(a.slice([0, 0], [m, 90]), wide),
+          ]),
+        ];
+        const bits = Buffer.concat(await Promise.all(products.map((product) => product.bytes()))).toString('base64');
         return { bits, description: getDevice('cpu').description };
       },
       { env: { XETILE_THREADS } },

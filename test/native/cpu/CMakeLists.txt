@@ -1,0 +1,2 @@
+add_executable(check_inner_loops check_products.cpp main.cpp)
+target_link_libraries(check_inner_loops PRIVATE xetile_cpu)
