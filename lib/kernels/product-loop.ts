@@ -41,7 +41,7 @@ export interface Factor {
   readonly corner: readonly (Index | number)[];
 }
 
-export const sumTypeOf = (dtype: Multipliable | 'tf32'): 'i32' | 'f32' =>
+const sumTypeOf = (dtype: Multipliable | 'tf32'): 'i32' | 'f32' =>
   dtype === 'i8' || dtype === 'u8' ? 'i32' : 'f32';
 
 /** How a workgroup's subgroups share its tile of C. */

@@ -73,7 +73,9 @@ class Product {
   void run() const {
     const auto [rows, columns] = setting_.whole;
     if (isByColumns(b_) && rows <= simd::kMostDotRows) return byDots();
-    if (b_.columnStride == 1 && rows <= kFewRows && columns >= 64) return bySweeps();
+    // Short rows of f32 are as good as panels.
+    const bool isNarrow = columns < 64 || (b_.element == Element::F32 && b_.rowStride <= 256 && rows > 2);
+    if (b_.columnStride == 1 && rows <= kFewRows && !isNarrow) return bySweeps();
     byPanels();
   }
 
@@ -100,7 +102,7 @@ class Product {
 
   void bySweeps() const {
     // Each row of a group is a stream to prefetch, and each group a visit to the sums, which costs by their rows.
-    const int64_t group = setting_.whole.rows <= 6 ? 8 : 12;
+    const int64_t group = setting_.whole.rows <= 6 ? simd::kLeastGroup : 12;
     forEachPiece(b_.columns, evenPiece(b_.columns, simd::kMostSweptSums / kFewRows, 64), [&](Interval columns) {
       forEachPiece(a_.columns, simd::kPassWords / group * group, [&](Interval depth) {
         primitives_.inPlace.sweep(passOver({0, a_.rows}, depth, columns), rowsOf(b_.slice(depth, columns)), group);

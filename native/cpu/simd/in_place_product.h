@@ -42,6 +42,29 @@ void sweepStrip(const Sweep& given, int64_t rows) {
   }
 }
 
+/// The same for a single row, whose words fit the registers. With fewer loads of A, more of B are under way at once.
+template <class Source>
+void sweepOneRow(const Sweep& given) {
+  using Format = Source::Format;
+  constexpr int64_t kWords = kLeastGroup / Format::kElementsPerWord;
+  const Sweep sweep = given;
+  Words a[kWords];
+#pragma GCC unroll 8
+  for (int64_t k = 0; k < kWords; ++k) a[k] = splat(load<uint32_t>(sweep.strip.data + k * kWordBytes));
+#pragma GCC unroll 2
+  for (int64_t column = 0; column < sweep.panels * kPanelColumns; column += kLanes) {
+    const std::byte* from = sweep.b.data + column * Source::kElementBytes;
+    typename Format::Total sums{};
+#pragma GCC unroll 8
+    for (int64_t k = 0; k < kWords; ++k) {
+      const Words b = Source::across(from + k * Format::kElementsPerWord * sweep.b.pitch, sweep.b.pitch);
+      sums = Format::multiplyAdd(sums, a[k], b);
+    }
+    storeSums(sums, offsetBy(sweep.in.first, 0, column * kWordBytes).data, sweep.out.first.data + column * kWordBytes,
+              kLanes);
+  }
+}
+
 template <class Source>
 void sweep(const Pass& pass, Rows b, int64_t group) {
   using Format = Source::Format;
@@ -63,7 +86,8 @@ void sweep(const Pass& pass, Rows b, int64_t group) {
     const int64_t whole = depth % Format::kElementsPerWord == 0 ? pass.columns / kPanelColumns : 0;
     for (int64_t row = 0, rows = 0; row < pass.rows; row += rows) {
       rows = stripHeight(pass.rows - row);
-      sweepStrip<Source>({offsetBy(a, row, 0), panelOfB(0), words, whole, in.from(row, 0), out.from(row, 0)}, rows);
+      const Sweep ofStrip{offsetBy(a, row, 0), panelOfB(0), words, whole, in.from(row, 0), out.from(row, 0)};
+      pass.rows == 1 && depth == kLeastGroup ? sweepOneRow<Source>(ofStrip) : sweepStrip<Source>(ofStrip, rows);
     }
     // What does not fill a panel or a word needs padding, and so a copy.
     for (int64_t panel = whole; panel * kPanelColumns < pass.columns; ++panel) {

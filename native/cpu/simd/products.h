@@ -16,6 +16,8 @@ inline constexpr int64_t kDotPassWords = 4096;
 /// The most rows of A in a pass of dot products, and in a sweep.
 inline constexpr int64_t kMostDotRows = 8;
 inline constexpr int64_t kMostSweptRows = 64;
+/// The rows of B in a group of a sweep, where A has very few.
+inline constexpr int64_t kLeastGroup = 8;
 /// The most sums in a sweep of several groups, with its columns rounded up to 64.
 inline constexpr int64_t kMostSweptSums = 64 << 10;
 /// What a pass may use of `Pass::scratch`.

@@ -167,11 +167,12 @@ struct Sizes {
 
 std::vector<Sizes> sizesOfEveryPath() {
   // Several passes, blocks, groups and runs of columns.
-  std::vector<Sizes> sizes{{3, 9, 4200},   {5, 70, 1100}, {13, 67, 530}, {2, 4200, 19}, {20, 90, 800}, {35, 20, 1600},
-                           {18, 800, 400}, {110, 33, 50}, {270, 20, 17}, {70, 3, 90},   {70, 11, 37},  {33, 144, 512}};
+  std::vector<Sizes> sizes{{3, 9, 4200},  {1, 150, 61},   {5, 270, 1100}, {13, 67, 530}, {2, 4200, 19},
+                           {20, 90, 800}, {35, 20, 1600}, {18, 800, 400}, {110, 33, 50}, {270, 20, 17},
+                           {70, 3, 90},   {70, 11, 37},   {33, 144, 512}};
   // Every height and width of a register block, and every tail of a vector and of a word.
   for (int64_t n = 1; n <= 68; ++n) sizes.push_back({1 + n % 19, n, 1 + n * 7 % 71});
-  for (int64_t m = 1; m <= 18; ++m) sizes.push_back({m, 64 + m * 5, m * 3});
+  for (int64_t m = 1; m <= 18; ++m) sizes.push_back({m, 256 + m * 5, m * 3});
   for (int64_t m = 17; m <= 22; ++m) {
     for (const int64_t n : {4, 8, 12, 16, 32, 48, 64}) sizes.push_back({m, n, 8});
   }
@@ -200,7 +201,7 @@ void checkExactness() {
 /// Later tiles also take their panels from the cache.
 void checkTiles() {
   for (const Element element : {Element::F32, Element::Bf16, Element::I8}) {
-    for (const auto [m, n, k] : {Sizes{6, 200, 700}, {14, 150, 600}, {24, 130, 450}, {70, 3, 100}, {70, 300, 400}}) {
+    for (const auto [m, n, k] : {Sizes{6, 300, 700}, {11, 290, 600}, {24, 130, 450}, {70, 3, 100}, {70, 300, 400}}) {
       for (const auto& [orderOfA, orderOfB] : kOrders) {
         const Case given{element, m, n, k, orderOfA, orderOfB, 4};
         const Numbers numbers = given.isInteger() ? exactNumbersOf(element, 0) : fractions();
