@@ -34,25 +34,34 @@ function leadsThrough(op: Op): readonly Value[] {
   }
 }
 
-/** For a tile, a memref or an address: the parameters and allocations that it may come from. */
-export function originsOf(func: Func): (value: Value) => ReadonlySet<Value> {
-  const roots = new Set(func.body.arguments);
-  const flows = new Map<Value, readonly Value[]>();
+function findOrigins(func: Func): Map<Value, Set<Value>> {
+  const roots = [...func.body.arguments];
+  const flowsOn = new Map<Value, Value[]>();
+  const connect = (value: Value, sources: readonly Value[]): void => {
+    for (const source of sources) if (!flowsOn.get(source)?.push(value)) flowsOn.set(source, [value]);
+  };
   for (const op of allOps(func.body)) {
     const [result] = op.results;
-    if (op.regions.length > 0) for (const [value, sources] of carriedFlows(op)) flows.set(value, sources);
-    else if (result && op.name === 'memref.alloc') roots.add(result);
-    else if (result) flows.set(result, leadsThrough(op));
+    if (op.regions.length > 0) for (const [value, sources] of carriedFlows(op)) connect(value, sources);
+    else if (result && op.name === 'memref.alloc') roots.push(result);
+    else if (result) connect(result, leadsThrough(op));
   }
-  const known = new Map<Value, ReadonlySet<Value>>();
-  return (start) => {
+  const origins = new Map<Value, Set<Value>>();
+  for (const root of roots) {
     // A set's iterator reaches what is added on the way.
-    const reached = new Set([start]);
-    for (const value of reached) for (const source of known.get(value) ?? flows.get(value) ?? []) reached.add(source);
-    const origins = new Set([...reached].filter((value) => roots.has(value)));
-    known.set(start, origins);
-    return origins;
-  };
+    const reached = new Set([root]);
+    for (const value of reached) {
+      origins.set(value, (origins.get(value) ?? new Set<Value>()).add(root));
+      for (const next of flowsOn.get(value) ?? []) reached.add(next);
+    }
+  }
+  return origins;
+}
+
+/** For a tile, a memref or an address: the parameters and allocations that it may come from. */
+export function originsOf(func: Func): (value: Value) => ReadonlySet<Value> {
+  let origins: ReadonlyMap<Value, ReadonlySet<Value>> | undefined;
+  return (value) => (origins ??= findOrigins(func)).get(value) ?? new Set();
 }
 
 function parametersReachedBy(func: Func, isAccess: (op: Op) => boolean): boolean[] {

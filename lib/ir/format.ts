@@ -1,6 +1,6 @@
 // Types and attributes in MLIR's notation, which messages use too.
 import type { ElementType } from './elements';
-import { show } from './error';
+import { at, show } from './error';
 import { type Extent, type MemRefType, SLM_SPACE, type TileType, type Type, type WgMap } from './types';
 
 export const formatElement = (element: ElementType): string => (element === 'u8' ? 'ui8' : element);
@@ -59,3 +59,6 @@ export const formatTypes = (types: readonly Type[]): string => `(${types.map(for
 
 /** A type's text holds all of it. */
 export const sameType = (left: Type, right: Type): boolean => left === right || formatType(left) === formatType(right);
+
+export const sameTypes = (left: readonly Type[], right: readonly Type[]): boolean =>
+  left.length === right.length && left.every((type, position) => sameType(type, at(right, position)));

@@ -83,7 +83,9 @@ export function operandGroup(op: Pick<GenericOp, 'operands'>, name: string): rea
 }
 
 export function operandsOf(op: GenericOp): Value[] {
-  return Object.keys(op.operands).flatMap((name) => operandGroup(op, name));
+  const values: Value[] = [];
+  for (const name in op.operands) for (const value of operandGroup(op, name)) values.push(value);
+  return values;
 }
 
 /** Every op under a block, each before those that it holds. */

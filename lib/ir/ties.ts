@@ -15,7 +15,12 @@ export function mergeTies(groups: readonly (readonly Value[])[]): (value: Value)
   const leaderOf = (value: Value): Value => {
     let leader = value;
     for (let parent = parents.get(leader); parent; parent = parents.get(leader)) leader = parent;
-    if (leader !== value) parents.set(value, leader);
+    // Pointing all on the way at the leader keeps a long chain of loops from being walked again and again.
+    for (let member = value; member !== leader;) {
+      const parent = parents.get(member) ?? leader;
+      parents.set(member, leader);
+      member = parent;
+    }
     return leader;
   };
   for (const [first, ...rest] of groups) {

@@ -1,6 +1,6 @@
 import { satisfies } from './constraints';
 import { XeTileError } from './error';
-import { formatType, formatTypes } from './format';
+import { formatType, formatTypes, sameTypes } from './format';
 import { type GenericOp, operandGroup, typesOf } from './nodes';
 import type { Complaint } from './op-definition';
 import { definitionOf } from './ops';
@@ -54,8 +54,8 @@ export function verifyOp(op: GenericOp, hasResults = true): readonly Type[] {
   if (hasResults && typeof results === 'function') {
     const show = (shown: readonly Type[]): string =>
       shown.length === 1 ? shown.map(formatType).join() : formatTypes(shown);
-    const [expected, stated] = [show(types), show(typesOf(op.results))];
-    if (expected !== stated) refuse(`the result must be ${expected}, but it is ${stated}`);
+    const stated = typesOf(op.results);
+    if (!sameTypes(types, stated)) refuse(`the result must be ${show(types)}, but it is ${show(stated)}`);
   }
   refuse(checkMaps(op, types));
   return types;

@@ -1,6 +1,6 @@
 // Checks that ops of several dialects share.
 import { at } from '../error';
-import { formatElement, formatList, formatType, formatTypes, sameType } from '../format';
+import { formatElement, formatList, formatType, formatTypes, sameType, sameTypes } from '../format';
 import { typesOf, type Value } from '../nodes';
 import type { Complaint } from '../op-definition';
 import { type Extent, type MemRefType, sameItems, shapeOf, type Type } from '../types';
@@ -15,8 +15,10 @@ export function checkIs(role: string, given: Type, expected: Type): Complaint {
 }
 
 export function checkAre(role: string, values: readonly Value[], expected: readonly Type[]): Complaint {
-  const [given, wanted] = [formatTypes(typesOf(values)), formatTypes(expected)];
-  return given === wanted ? undefined : `${role} must be ${wanted}, but it is ${given}`;
+  const given = typesOf(values);
+  return sameTypes(given, expected)
+    ? undefined
+    : `${role} must be ${formatTypes(expected)}, but it is ${formatTypes(given)}`;
 }
 
 export function checkSameShape(roles: string, left: Type, right: Type): Complaint {

@@ -2,11 +2,19 @@ import { at } from '../../ir/error';
 import { allOps, type Func, type Op, operandsOf, type Value } from '../../ir/nodes';
 import { mergeTies, tiesOf } from '../../ir/ties';
 import { checkWgMap } from '../../ir/type-rules';
-import { shapeOf, type WgMap } from '../../ir/types';
+import { type Pair, shapeOf, type WgMap } from '../../ir/types';
 import { mapAttributesOf, statedMaps } from '../../ir/wg-maps';
 import { type MapOf, type MapRule, mapRulesOf, wholeMap } from '../../ir/wg-rules';
+import { Agenda } from './agenda';
 
 const isVector = ({ type }: Value): boolean => type.kind === 'vector';
+
+/** All that a rule of the op may look at. */
+const valuesOf = (op: Op): Value[] => [
+  ...operandsOf(op),
+  ...op.results,
+  ...op.regions.flatMap((region) => [...region.arguments, ...region.yields]),
+];
 
 /** An op without a rule takes part in a workgroup's work if any of its vectors does, and by default holds them whole. */
 function defaultRules(op: Op): MapRule[] {
@@ -49,27 +57,43 @@ export function solveMaps(func: Func): MapOf {
       return tiesOf(op).map((group) => group.filter((value) => made.has(value) || !isVector(value)));
     }),
   );
+  const rules: { op: Op; rule: MapRule }[] = [];
+  /** By leader, the runs of rules that may look at it. */
+  const watchers = new Map<Value, Pair[]>();
+  for (const op of ops) {
+    const [own, start] = [mapRulesOf(op), rules.length];
+    for (const rule of own.length > 0 ? own : defaultRules(op)) rules.push({ op, rule });
+    const run: Pair = [start, rules.length];
+    for (const leader of new Set(valuesOf(op).map(leaderOf))) {
+      if (!watchers.get(leader)?.push(run)) watchers.set(leader, [run]);
+    }
+  }
+  // A map may spread by one op in each sweep, so a sweep looks only at the rules whose values have changed.
+  const [sure, demanding, guessing] = [new Agenda(rules), new Agenda(rules), new Agenda(rules)];
+
   const maps = new Map<Value, WgMap>();
   const mapOf: MapOf = (value) => maps.get(leaderOf(value));
   const offer = (value: Value, map: WgMap | undefined): boolean => {
     if (!map || mapOf(value)) return false;
     maps.set(leaderOf(value), checkWgMap(shapeOf(value.type), map) === undefined ? map : wholeMap(value, map));
+    for (const run of watchers.get(leaderOf(value)) ?? []) {
+      for (const agenda of [sure, demanding, guessing]) agenda.add(...run);
+    }
     return true;
   };
   for (const [value, map] of statedMaps(func)) offer(value, map);
   for (const { value, map } of ops.flatMap(mapAttributesOf)) if (value) offer(value, map);
 
-  const rules = ops.flatMap((op) => {
-    const own = mapRulesOf(op);
-    return (own.length > 0 ? own : defaultRules(op)).map((rule) => ({ op, rule }));
-  });
   const forwards = (mayGuess: boolean): boolean =>
-    rules.filter(({ rule }) => !mapOf(rule.anchor) && offer(rule.anchor, rule.follows(mapOf, mayGuess))).length > 0;
+    (mayGuess ? guessing : sure).sweep(
+      'forwards',
+      ({ rule }) => !mapOf(rule.anchor) && offer(rule.anchor, rule.follows(mapOf, mayGuess)),
+    );
   const backwards = (): boolean =>
-    rules.toReversed().flatMap(({ op, rule }) => {
+    demanding.sweep('backwards', ({ op, rule }) => {
       const map = mapOf(rule.anchor);
-      return map ? demandsOf(op, rule, map).filter(([value, needed]) => offer(value, needed)) : [];
-    }).length > 0;
+      return map !== undefined && demandsOf(op, rule, map).filter(([value, needed]) => offer(value, needed)).length > 0;
+    });
   while (forwards(false) || backwards() || forwards(true));
   return mapOf;
 }
