@@ -1,36 +1,17 @@
 // The addon must refuse a damaged op list, or run it within its tensors. It is most telling under a sanitizer.
 import { getDevice, type XeTileError } from '../../lib';
 import { allOps } from '../../lib/ir/nodes';
-import { Writer } from '../../lib/oplist/writer';
 import { native } from '../../lib/runtime/addon';
 import type { Programs } from '../../lib/runtime/programs';
 import { getTarget } from '../../lib/target/targets';
 import { randomNumbers } from '../support/dense';
 import { filledOnCpu, numbersOf } from '../support/mlir-kernel';
+import { numbersIn, opListOf } from './numbers';
 import { SPECIMENS } from './specimens';
 
 const MUTANTS = Number(process.env.XETILE_MUTANTS ?? 1500);
 const EXTREMES = [2n ** 32n, 2n ** 54n, 2n ** 54n + 2n, 2n ** 63n, 2n ** 64n - 2n, 2n ** 64n - 1n];
 const GUARD = 64;
-
-/** With ASCII names, an op list is LEB128 numbers from end to end. */
-function numbersIn(opList: Uint8Array): bigint[] {
-  const numbers: bigint[] = [];
-  let [value, shift] = [0n, 0n];
-  for (const byte of opList) {
-    [value, shift] = [value | (BigInt(byte & 0x7f) << shift), shift + 7n];
-    if (byte >= 0x80) continue;
-    numbers.push(value);
-    [value, shift] = [0n, 0n];
-  }
-  return numbers;
-}
-
-function opListOf(numbers: readonly bigint[]): Uint8Array {
-  const writer = new Writer();
-  for (const number of numbers) writer.unsigned(BigInt.asUintN(64, number));
-  return writer.finish();
-}
 
 /** A kernel with a loop gets one small change, which cannot make the loop long. */
 function mutate(original: readonly bigint[], random: () => number, isGentle: boolean): bigint[] {
