@@ -15,7 +15,7 @@ interface Section {
   readonly text: string;
 }
 
-const SEPARATOR = /^[ \t]*\/\/ -----[ \t]*$/;
+const SEPARATOR = /^[ \t\uFEFF]*\/\/ -----[ \t]*$/;
 
 function splitSections(text: string): Section[] {
   const lines = text.split(/\r\n?|\n/);

@@ -7,7 +7,7 @@ import { upload } from '../runtime/create';
 import type { Device } from '../runtime/device';
 import { cpuDevice } from '../runtime/devices';
 import { readHostValues } from '../runtime/host-values';
-import { Tensor } from '../runtime/tensor';
+import { MAX_TENSOR_ELEMENTS, Tensor } from '../runtime/tensor';
 import { invalidFile } from './errors';
 import type { Input } from './input';
 import { type NumberArray, STORED_AS, STORED_TYPES, type StoredType, swapByteOrder } from './stored-types';
@@ -34,7 +34,7 @@ export interface Placement {
 
 export function checkStoredShape(label: string, shape: Shape): void {
   if (shape.length > MAX_RANK) throw invalidFile(label, `has ${shape.length} axes, and the limit is ${MAX_RANK}`);
-  if (!Number.isSafeInteger(elementCount(shape.map((size) => Math.max(size, 1))))) {
+  if (elementCount(shape.map((size) => Math.max(size, 1))) > MAX_TENSOR_ELEMENTS) {
     throw invalidFile(label, `is damaged: no file can hold an array of shape ${formatList(shape)}`);
   }
 }

@@ -1,4 +1,4 @@
-import { at } from './error';
+import { at, XeTileError } from './error';
 import { type Location, UNKNOWN_LOCATION } from './location';
 import type { Block, GenericOp, Op, Value } from './nodes';
 import { toLiteral } from './literals';
@@ -27,11 +27,19 @@ interface OpParts<Name extends OpName> {
   readonly regions?: readonly Block[];
 }
 
+/** Of a function as it is written. */
+export const MAX_OPS = 2 ** 17;
+
+const valuesOf = (types: readonly Type[]): Value[] => types.map((type) => ({ type }));
+
 /** Appends verified ops to the innermost block under construction. */
 export class Builder {
   /** Given to the ops that are made next. */
   location: Location = UNKNOWN_LOCATION;
   private ops: Op[] = [];
+  private made = 0;
+
+  constructor(private readonly mostOps = MAX_OPS) {}
 
   get lastOp(): Op {
     return at(this.ops, -1);
@@ -40,7 +48,7 @@ export class Builder {
   /** Builds a block from the ops that `fill` makes and the values that it returns. */
   block(argumentTypes: readonly Type[], fill: (blockArguments: readonly Value[]) => readonly Value[]): Block {
     const [outerOps, outerLocation] = [this.ops, this.location];
-    const blockArguments = argumentTypes.map((type) => ({ type }));
+    const blockArguments = valuesOf(argumentTypes);
     const ops: Op[] = (this.ops = []);
     try {
       return { arguments: blockArguments, ops, yields: fill(blockArguments) };
@@ -61,21 +69,29 @@ export class Builder {
 
   /** Result types that are given must be right. They may be left out where they follow from the rest. */
   addGeneric(parts: OpDraft, resultTypes?: readonly Type[]): readonly Value[] {
-    const operands = Object.fromEntries(
-      Object.entries(definitionOf(parts.name).operands).map(([name, { arity }]) => [
-        name,
-        parts.operands[name] ?? (arity === 'many' ? [] : undefined),
-      ]),
-    );
-    const draft = {
-      ...parts,
+    const { name, attributes, regions, foreignAttributes } = parts;
+    const { location, mostOps } = this;
+    if (++this.made > mostOps) {
+      const reason = `This function has grown past the limit of ${mostOps} ops. Use loops, and unroll less.`;
+      throw new XeTileError('INVALID_PROGRAM', reason, { location });
+    }
+    const operands: Record<string, GenericOp['operands'][string]> = {};
+    const specs = definitionOf(name).operands;
+    for (const group in specs)
+      operands[group] = parts.operands[group] ?? (specs[group]?.arity === 'many' ? [] : undefined);
+    // Every op has the same fields in the same order, which keeps the code that reads them fast.
+    const op = {
+      name,
       operands,
-      location: this.location,
-      results: (resultTypes ?? []).map((type) => ({ type })),
+      attributes,
+      regions,
+      results: valuesOf(resultTypes ?? []),
+      location,
+      foreignAttributes,
     };
-    const results = verifyOp(draft, resultTypes !== undefined).map((type) => ({ type }));
-    this.ops.push({ ...draft, results } as Op);
-    return results;
+    op.results = valuesOf(verifyOp(op, resultTypes !== undefined));
+    this.ops.push(op as Op);
+    return op.results;
   }
 
   /** A scalar, or a vector that holds `value` in every element. */

@@ -7,6 +7,8 @@ import { elementCount, type NumericType, scalarType, type Shape, vectorType } fr
 import type { Reader } from './reader';
 import { readStaticShaped, readType } from './types';
 
+/** Most constants can be passed over in one step, and not token by token. */
+const PLAIN_GROUP = /<[-+\w.,\s[\]]*>/y;
 const DECIMAL = /-?\d+(?:\.\d*(?:[eE][-+]?\d+)?)?(?![\w.])/y;
 
 /** The bits of the exponent and of the fraction. In MLIR's notation tf32 has no others. */
@@ -62,6 +64,7 @@ function readBytes(text: Reader, count: number, element: ElementType): Literal[]
   if (!hex.startsWith('0x') || hex.length !== 2 + 2 * bytes.length) {
     throw text.error('A string in dense<…> must be 0x and then pairs of hex digits', start);
   }
+  if (bytes.length > byteSize(element)) text.spendElements(count, start);
   if (element === 'i1' && bytes.length !== count && bytes.length === Math.ceil(count / 8)) {
     return Array.from({ length: count }, (_, n) => ((bytes.readUInt8(n >> 3) >> (n & 7)) & 1 ? 1n : 0n));
   }
@@ -84,20 +87,20 @@ export function readDense(text: Reader, shape: Shape, element: ElementType): Lit
       return;
     }
     const start = text.position;
+    const misfit = (has: number | string): Error =>
+      text.error(`Axis ${axis} of ${formatList(shape)} takes ${at(shape, axis)} items, but this has ${has}`, start);
     let length = 0;
     text.expect('[');
     for (; !text.accept(']'); length++) {
       if (length > 0 && !text.accept(',')) text.refuse("',' or ']'");
+      if (length === shape[axis]) throw misfit('more');
       readList(axis + 1);
     }
-    if (length === shape[axis]) return;
-    throw text.error(
-      `Axis ${axis} of ${formatList(shape)} takes ${at(shape, axis)} items, but this has ${length}`,
-      start,
-    );
+    if (length !== shape[axis]) throw misfit(length);
   };
 
   text.expect('dense', '<');
+  if (text.sees('[')) text.spendElements(elementCount(shape), text.position);
   if (text.sees('"')) values = readBytes(text, elementCount(shape), element);
   else if (elementCount(shape) > 0 || !text.sees('>')) readList(text.sees('[') ? 0 : shape.length);
   text.expect('>');
@@ -115,8 +118,9 @@ function readConstantType(text: Reader, isTensor: boolean): NumericType {
   const isDense = text.accept('dense');
   const isInteger = text.seesInteger();
   if (isDense && !text.sees('<')) text.refuse("'<'");
-  if (isDense) text.skipGroup();
-  else if (!text.match(DECIMAL) && !text.match(/-?0x\w+/y)) text.refuse('a number or dense<…>');
+  if (isDense) {
+    if (!text.match(PLAIN_GROUP)) text.skipGroup();
+  } else if (!text.match(DECIMAL) && !text.match(/-?0x\w+/y)) text.refuse('a number or dense<…>');
   if (!isDense && !text.sees(':')) return scalarType(isInteger ? 'i64' : 'f64');
   text.expect(':');
   if (isDense && isTensor) {

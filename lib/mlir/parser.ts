@@ -4,11 +4,14 @@ import { MAX_NESTING } from '../ir/verify';
 import { verifyProgram } from '../ir/verify-program';
 import { checkAttribute } from './attributes';
 import { Declaration, readFunction, readGlobal, readString } from './declarations';
+import { checkOpCount } from './op-count';
 import { Reader } from './reader';
 import { excerpt } from './scanner';
 import { readType } from './types';
 
 type Header = Pick<Program, 'name' | 'location' | 'foreignAttributes'>;
+
+const BYTECODE = 'ML\xefR';
 
 class ProgramParser {
   private readonly globals: Global[] = [];
@@ -118,7 +121,10 @@ class ProgramParser {
 
 /** Throws INVALID_PROGRAM at the first fault. `firstLine` is for text that was cut from a longer file. */
 export function parseProgram(text: string, filename: string, firstLine = 1): Program {
-  const program = new ProgramParser(new Reader(text, filename, firstLine)).readFile();
+  const reader = new Reader(text, filename, firstLine);
+  if (text.startsWith(BYTECODE)) throw reader.error('This is MLIR bytecode. Print it as text with mlir-opt');
+  checkOpCount(reader);
+  const program = new ProgramParser(reader).readFile();
   verifyProgram(program);
   return program;
 }

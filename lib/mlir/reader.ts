@@ -25,7 +25,11 @@ const CLOSERS = new Map(Object.entries({ '(': ')', '[': ']', '{': '}', '<': '>' 
 /** Aliases of aliases can double at each step, so what they may expand to is tied to the size of the text. */
 const EXPANSION = { allowance: 2 ** 24, perCharacter: 32, ceiling: 2 ** 28 };
 
+/** Of all the constants of a text. A hex digit may stand for four, and each takes memory. */
+const MAX_LISTED_ELEMENTS = 2 ** 24;
+
 export class Reader extends Scanner {
+  private listedElements = 0;
   private readonly aliases = new Map<string, Alias>();
   private budget = Math.min(EXPANSION.allowance + EXPANSION.perCharacter * this.source.length, EXPANSION.ceiling);
 
@@ -107,6 +111,16 @@ export class Reader extends Scanner {
   spend(characters: number, offset: number): void {
     this.budget -= characters;
     if (this.budget < 0) throw this.error('The aliases and affine maps expand to far more than the file holds', offset);
+  }
+
+  /** Counts the elements of the constant at `offset`. */
+  spendElements(count: number, offset: number): void {
+    this.listedElements += count;
+    if (this.listedElements <= MAX_LISTED_ELEMENTS) return;
+    throw this.error(
+      `The constants of a text may list at most ${MAX_LISTED_ELEMENTS} elements. Pass a tensor instead`,
+      offset,
+    );
   }
 
   /** Reads an attribute that stands here, or the one that an alias here names. */

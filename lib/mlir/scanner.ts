@@ -2,6 +2,10 @@
 import { at, XeTileError } from '../ir/error';
 import type { Location } from '../ir/location';
 
+/** Files that were joined have byte-order marks between them. */
+const SPACE = ' \t\n\r\uFEFF';
+const REST_OF_LINE = /[^\r\n]*/y;
+const PLAIN_CHARACTERS = /[^"\\\r\n]*/y;
 const WORD = /[A-Za-z_][\w$.]*/y;
 const WORD_CHARACTER = /[\w$.]/;
 const SIGIL_NAME = /\d+|[A-Za-z_$.-][\w$.-]*/y;
@@ -49,9 +53,8 @@ export class Scanner {
     let next = offset;
     for (; next < source.length; next++) {
       const character = source.charAt(next);
-      if (source.startsWith('//', next)) {
-        while (next < source.length && !'\n\r'.includes(source.charAt(next))) next++;
-      } else if (!' \t\n\r'.includes(character)) break;
+      if (character === '/' && source.charAt(next + 1) === '/') next += this.peek(REST_OF_LINE, next)?.length ?? 0;
+      else if (!SPACE.includes(character)) break;
     }
     this.position = Math.min(next, source.length);
   }
@@ -73,7 +76,8 @@ export class Scanner {
   lookAhead<T>(read: () => T): T {
     const { position, previousEnd } = this;
     const result = read();
-    Object.assign(this, { position, previousEnd });
+    this.position = position;
+    this.previousEnd = previousEnd;
     return result;
   }
 
@@ -125,9 +129,11 @@ export class Scanner {
     const { source, position: start } = this;
     if (!this.sees('"')) this.refuse('a string');
     let end = start + 1;
-    for (; source[end] !== '"'; end++) {
+    for (; ; end++) {
+      end += this.peek(PLAIN_CHARACTERS, end)?.length ?? 0;
+      if (source[end] === '"') break;
       if (source[end] === '\\') end++;
-      if (end >= source.length || source[end] === '\n')
+      if (end >= source.length || '\n\r'.includes(source.charAt(end)))
         throw this.error('This string is not closed on its line', start);
     }
     this.seek(end + 1);
@@ -204,7 +210,7 @@ export class Scanner {
         else after = middle;
       }
       const start = at(starts, line);
-      const lineText = this.peek(/[^\r\n]*/y, start);
+      const lineText = this.peek(REST_OF_LINE, start);
       return { file: this.filename, line: this.firstLine + line, column: offset - start + 1, lineText };
     };
   }

@@ -1,4 +1,5 @@
 // The inverse of encode.ts. It trusts nothing.
+import { MAX_OPS } from '../ir/builder';
 import { ELEMENT_TYPES, ELEMENTS, type ElementType, type Literal } from '../ir/elements';
 import { XeTileError } from '../ir/error';
 import { UNKNOWN_LOCATION } from '../ir/location';
@@ -22,6 +23,7 @@ const KERNEL_OPS_BY_CODE = new Map(KERNEL_OPS.map((name) => [BigInt(definitionOf
 
 class Decoder {
   private types: Type[] = [];
+  private opCount = 0;
   private readonly values: Value[] = [];
 
   constructor(private readonly reader: Reader) {}
@@ -42,10 +44,16 @@ class Decoder {
 
   private block(depth: number): Block {
     if (depth > MAX_NESTING) throw this.reader.damaged(`regions nest more than ${MAX_NESTING} deep`);
-    return { arguments: this.definitions(), ops: this.reader.list(() => this.op(depth)), yields: this.references() };
+    return {
+      arguments: this.definitions(),
+      ops: this.reader.list(() => this.op(depth), MAX_OPS),
+      yields: this.references(),
+    };
   }
 
   private op(depth: number): Op {
+    if (++this.opCount > MAX_OPS)
+      throw this.reader.damaged(`it has more than the ${MAX_OPS} ops that a kernel may have`);
     const opcode = this.reader.unsigned();
     const name = KERNEL_OPS_BY_CODE.get(opcode);
     if (!name) throw this.unknown(`an opcode, ${opcode},`);

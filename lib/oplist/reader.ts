@@ -1,5 +1,9 @@
 import { isUtf8 } from 'node:buffer';
 import { XeTileError } from '../ir/error';
+import { MAX_VECTOR_ELEMENTS } from '../ir/type-rules';
+
+/** The longest list is a constant's: a tag, and its elements. */
+const MAX_WORDS = 1 + MAX_VECTOR_ELEMENTS;
 
 /** Reads what `Writer` writes, and never past the end. */
 export class Reader {
@@ -55,7 +59,7 @@ export class Reader {
     return this.list(() => {
       const zigzag = this.unsigned();
       return (zigzag >> 1n) ^ -(zigzag & 1n);
-    });
+    }, MAX_WORDS);
   }
 
   string(): string {

@@ -1,6 +1,6 @@
-import { Builder } from '../ir/builder';
+import { Builder, MAX_OPS } from '../ir/builder';
 import { at, present } from '../ir/error';
-import { type Block, type Func, type Op, operandGroup, type Value } from '../ir/nodes';
+import { type Block, type Func, type GenericOp, type Op, operandGroup, type Value } from '../ir/nodes';
 import { definitionOf } from '../ir/ops';
 import type { Type } from '../ir/types';
 
@@ -12,9 +12,11 @@ interface Changes {
   readonly type?: Type | undefined;
 }
 
+const MOST_LOWERED_OPS = 4 * MAX_OPS;
+
 /** Copies a function op by op. A pass overrides what it changes; each old value becomes one or more new pieces. */
 export abstract class Rewriter {
-  protected readonly builder = new Builder();
+  protected readonly builder = new Builder(MOST_LOWERED_OPS);
   private readonly replacements = new Map<Value, readonly Value[]>();
 
   /** Makes the new ops for `op`, and returns the pieces of all its results in order. */
@@ -54,12 +56,16 @@ export abstract class Rewriter {
     { attributes = op.attributes, use = (value) => this.pieces(value), type }: Changes = {},
   ): readonly Value[] {
     const definition = definitionOf(op.name);
-    const operands = Object.fromEntries(
-      Object.entries(definition.operands).map(([name, { arity }]) => {
-        const group = operandGroup(op, name).flatMap((value, position) => use(value, position, name));
-        return [name, arity === 'many' ? group : group[0]];
-      }),
-    );
+    const operands: Record<string, GenericOp['operands'][string]> = {};
+    for (const name in definition.operands) {
+      const old = operandGroup(op, name);
+      if (definition.operands[name]?.arity === 'many') {
+        operands[name] = old.flatMap((value, position) => use(value, position, name));
+      } else if (old[0]) {
+        const used = use(old[0], 0, name);
+        operands[name] = 'type' in used ? used : used[0];
+      }
+    }
     const regions = op.regions.map((region) =>
       this.rewriteRegion(region, (value, position) => use(value, position, region)),
     );

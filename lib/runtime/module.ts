@@ -1,10 +1,9 @@
-import { constants } from 'node:buffer';
 import { inspect, types } from 'node:util';
 import { checkOptions } from '../ir/arguments';
 import { invalidArgument, show, XeTileError } from '../ir/error';
 import { formatNames } from '../ir/format';
 import type { Func, Program } from '../ir/nodes';
-import { decodeText, withoutMark } from '../mlir/encoding';
+import { decodeText, MAX_TEXT_LENGTH, withoutMark } from '../mlir/encoding';
 import { Kernel } from './kernel';
 import { loadMlir } from './on-demand';
 
@@ -76,11 +75,12 @@ export function parse(source: string | Uint8Array, options: ParseOptions = {}): 
   checkOptions('parse', options, ['filename']);
   const { filename = '<text>' } = options;
   if (typeof filename !== 'string') throw invalidArgument('the filename', 'a string', filename);
-  const { parseProgram } = loadMlir();
-  if (typeof source === 'string') return new Module(parseProgram(withoutMark(source), filename));
-  if (!types.isUint8Array(source)) throw invalidArgument('the text', 'a string or a Uint8Array', source);
-  if (source.length > constants.MAX_STRING_LENGTH) {
-    throw invalidArgument('the length of the text', `at most ${constants.MAX_STRING_LENGTH} bytes`, source.length);
+  if (typeof source !== 'string' && !types.isUint8Array(source)) {
+    throw invalidArgument('the text', 'a string or a Uint8Array', source);
   }
-  return new Module(parseProgram(decodeText(source), filename));
+  if (source.length > MAX_TEXT_LENGTH) {
+    throw invalidArgument('the length of the text', `at most ${MAX_TEXT_LENGTH}`, source.length);
+  }
+  const text = typeof source === 'string' ? withoutMark(source) : decodeText(source);
+  return new Module(loadMlir().parseProgram(text, filename));
 }

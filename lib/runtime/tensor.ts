@@ -30,10 +30,12 @@ const LEAST_COPIED_BY_KERNEL = 1024;
 /** The typed array that `data()` gives for a dtype. */
 export type TypedArrayOf<D extends DType> = (typeof ARRAYS)[D]['prototype'];
 
+export const MAX_TENSOR_ELEMENTS = 2 ** 48;
+
 export function checkShape(shape: unknown): number[] {
   const sizes = checkCounts('the shape', shape);
   if (sizes.length > MAX_RANK) throw invalidArgument('the shape', `at most ${MAX_RANK} axes long`, shape);
-  if (elementCount(sizes.map((size) => Math.max(size, 1))) > 2 ** 48) {
+  if (elementCount(sizes.map((size) => Math.max(size, 1))) > MAX_TENSOR_ELEMENTS) {
     throw new XeTileError('OUT_OF_MEMORY', `A tensor of shape ${formatList(sizes)} is larger than any memory.`);
   }
   return sizes;

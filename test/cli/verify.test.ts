@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { shell, useScratchFolder } from '../support/cli';
 
 const scratch = useScratchFolder();
@@ -18,6 +18,16 @@ test('valid files and standard input print nothing', () => {
   });
 });
 
+test('a path with spaces and accents, standard input and a pipe are read alike, in any locale', () => {
+  const name = 'mes données (2)/größe 疯.MLIR';
+  mkdirSync(scratch('mes données (2)'));
+  writeFileSync(scratch(name), Buffer.from(`\uFEFF${INVALID.replaceAll('\n', '\r\n')}`, 'utf16le'));
+  const line = `LC_ALL=C xetile verify --json bad.mlir '${name}' - <(cat '${name}') < '${name}'`;
+  const [clean, ...saved] = JSON.parse(shell(line, { cwd: scratch() }).stdout).files;
+  expect(clean.errors).toMatchObject([{ line: 2, column: 30 }]);
+  expect(saved).toEqual([name, '-', expect.any(String)].map((path) => ({ path, errors: clean.errors })));
+});
+
 test('every file is checked, and a fault shows its place', () => {
   const stderr = [
     'error: Cannot read absent.mlir: no such file or directory.',
@@ -34,7 +44,10 @@ test('every file is checked, and a fault shows its place', () => {
 });
 
 test('sections are checked on their own, with the lines of the file', () => {
-  writeFileSync(scratch('all.mlir'), [INVALID, VALID, VALID, INVALID].join('// -----\n').replaceAll('\n', '\r\n'));
+  writeFileSync(
+    scratch('all.mlir'),
+    [INVALID, VALID, VALID, INVALID].join('\uFEFF// -----\n').replaceAll('\n', '\r\n'),
+  );
   const { status, stdout } = shell('xetile verify --split-input-file --json all.mlir', { cwd: scratch() });
   const errors = [2, 15].map((line) => ({
     code: 'INVALID_PROGRAM',

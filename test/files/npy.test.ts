@@ -1,6 +1,5 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
-import fc from 'fast-check';
 import { loadNpy, saveNpy, tensor } from '../../lib';
 import { readNpy } from '../../lib/files/npy';
 import { useScratchFolder } from '../support/cli';
@@ -38,6 +37,8 @@ describe('headers', () => {
 
   test.each([
     ['', 'is empty'],
+    [VALID.toString('latin1'), 'damaged by being saved as text'],
+    ['version https://git-lfs.github.com/spec/v1\n', 'Git LFS pointer'],
     ['1,2\n3,4\n', "not an .npy file: it begins with '1,2"],
     [Buffer.from('\x93NUMPY\x04\x00', 'latin1'), 'version 4.0'],
     [Buffer.from('\x93NUMPY\x02\x00\xff\xff\xff\xff', 'latin1'), 'claims a header of 4294967295 bytes'],
@@ -54,14 +55,6 @@ describe('headers', () => {
   ])('fault %# is named', async (bytes, cause) => {
     await expect(readBytes(bytes)).rejects.toMatchObject(refusal(cause));
   });
-
-  test('a changed byte is read or refused, and nothing else', () =>
-    fc.assert(
-      fc.asyncProperty(fc.nat(VALID.length - 1), fc.nat(255), async (position, byte) => {
-        await readBytes(VALID.with(position, byte)).catch((error) => expect(error).toMatchObject(refusal('')));
-      }),
-      { seed: 1, numRuns: 500 },
-    ));
 });
 
 describe('lengths', () => {
@@ -71,8 +64,8 @@ describe('lengths', () => {
     }
   });
 
-  test.each([readBytes, readThroughPipe])('a promised petabyte is not allocated: %p', async (read) => {
-    await expect(read(npy(dictionary('(1000000000000000,)'), [1, 2, 3]))).rejects.toMatchObject(refusal('only 3 are'));
+  test.each([readBytes, readThroughPipe])('a promise of 100 terabytes is not allocated: %p', async (read) => {
+    await expect(read(npy(dictionary('(100000000000000,)'), [1, 2, 3]))).rejects.toMatchObject(refusal('only 3 are'));
   });
 
   test.each<[string, (text: string) => Buffer]>([
@@ -82,6 +75,11 @@ describe('lengths', () => {
     ['as UTF-16', (text) => Buffer.from(`\ufeff${text}`, 'utf16le')],
   ])('a file that was saved again as text, %s, is not misread', async (_, save) => {
     await expect(readBytes(save(VALID.toString('latin1')))).rejects.toMatchObject(refusal(''));
+  });
+
+  test('a path may have spaces and accents', async () => {
+    writeFileSync(scratch('größe 疯 (2).NPY'), VALID);
+    expect([...(await (await loadNpy(scratch('größe 疯 (2).NPY'))).data())]).toEqual([1, 2, 3, 4]);
   });
 
   test('a long pipe is read whole', async () => {

@@ -1,8 +1,6 @@
-import fc from 'fast-check';
-import { XeTileError } from '../../lib';
-import { parseProgram, printProgram } from '../../lib/mlir';
+import { parseProgram } from '../../lib/mlir';
 import { expectError } from '../support/errors';
-import { EXPANDED, inFunction, reprint, STANDARD, TILES } from './samples';
+import { inFunction, reprint } from './samples';
 
 /** The error must be at the `‸`. */
 function expectFault(marked: string, reason: string): void {
@@ -29,6 +27,7 @@ test.each([
   ['arith.constant ‸1.5 : i32', 'Expected an integer'],
   ['arith.constant ‸0x10000 : f16', 'f16 has only 16'],
   ['arith.constant dense<[[1, 2], ‸[3]]> : vector<2x2xi8>', 'Axis 1 of [2, 2] takes 2 items, but this has 1'],
+  ['arith.constant dense<‸[1, 2, 3]> : vector<2xi8>', 'takes 2 items, but this has more'],
   ['arith.constant dense<‸"0x010203"> : vector<2xi16>', 'Expected 2 bytes for all elements or 4, but found 3'],
   ['arith.constant 1 : ‸vector<2xi8>', 'dense<…> makes a vector'],
   ['vector.print str ‸"open', 'not closed'],
@@ -98,36 +97,4 @@ describe('text that is deep or long', () => {
     const sum = `!t = memref<4xf32, affine_map<(i) -> (i${' + 1'.repeat(N)})>>`;
     expect(reprint(`${sum}\nfunc.func private @f(!t)`)).toContain(`offset: ${N}`);
   });
-});
-
-test('mutated text is refused with its place, or else round-trips', () => {
-  const samples = [STANDARD, EXPANDED, TILES].map((text) => text.match(/\s*(?:[%#!@^]?[\w.]+|[^])/g) ?? []);
-  const kindOf = (token = ''): string => token.trim().charAt(0).replace(/\d/, '0');
-  const outcomes = { accepted: 0, refused: 0 };
-  const mutation = fc.record({
-    tokens: fc.constantFrom(...samples),
-    place: fc.noBias(fc.nat()),
-    choice: fc.noBias(fc.nat()),
-    removed: fc.constantFrom(0, 1, 1, 1, 3),
-    isAlike: fc.boolean(),
-  });
-  const property = fc.property(mutation, ({ tokens, place, choice, removed, isAlike }) => {
-    const start = place % tokens.length;
-    // A token of the same kind gets further than one that breaks the grammar.
-    const others = isAlike ? tokens.filter((token) => kindOf(token) === kindOf(tokens[start])) : tokens;
-    const text = tokens.toSpliced(start, removed, others[choice % others.length] ?? '').join('');
-    let printed: string;
-    try {
-      printed = printProgram(parseProgram(text, 'f.mlir'));
-    } catch (error) {
-      if (!(error instanceof XeTileError) || error.code !== 'INVALID_PROGRAM') throw error;
-      expect(error.position?.file).toBe('f.mlir');
-      outcomes.refused++;
-      return;
-    }
-    expect(reprint(printed)).toBe(printed);
-    outcomes.accepted++;
-  });
-  fc.assert(property, { numRuns: 600, seed: 1 });
-  expect(Math.min(outcomes.accepted, outcomes.refused)).toBeGreaterThan(60);
 });

@@ -22,9 +22,14 @@ describe.each([
   ['UTF-16', (text: string) => Buffer.from(text, 'utf16le')],
   ['UTF-16 with a mark', (text: string) => Buffer.from(`\uFEFF${text}`, 'utf16le')],
   ['big-endian UTF-16', (text: string) => Buffer.from(`\uFEFF${text}`, 'utf16le').swap16()],
+  ['big-endian UTF-16 with no mark', (text: string) => Buffer.from(text, 'utf16le').swap16()],
+  ['UTF-16 and then a newline of one byte', (text: string) => Buffer.from([...Buffer.from(text, 'utf16le'), 10])],
   ['Latin-1', (text: string) => Buffer.from(text, 'latin1')],
   ['CRLF', (text: string) => text.replaceAll('\n', '\r\n')],
   ['CR', (text: string) => text.replaceAll('\n', '\r')],
+  ['mixed line ends', (text: string) => text.replace('\n', '\r\n')],
+  ['tabs', (text: string) => text.replaceAll(' ', '\t')],
+  ['no final newline', (text: string) => text.trimEnd()],
 ])('%s', (_, save) => {
   test('is the same program', () => {
     expect(parse(save(TEXT)).toString()).toBe(parse(TEXT).toString());
@@ -34,6 +39,23 @@ describe.each([
     const error = expectError(() => parse(save('\n  oops // é\n'), { filename: 'k.mlir' }), 'INVALID_PROGRAM');
     expect(error.message).toContain(' --> k.mlir:2:3\n 2 |   oops // é\n   |   ^');
   });
+});
+
+test('a Latin-1 comment does not change the UTF-8 beside it', () => {
+  const mixed = Buffer.concat([Buffer.from(`\uFEFF${kernels('a', '"größe €😀"')}`), Buffer.from('// größe', 'latin1')]);
+  expect(parse(mixed).kernelNames).toEqual(['größe €😀']);
+});
+
+test('files with byte-order marks can be joined', () => {
+  expect(parse(Buffer.from(`\uFEFF${kernels('a', 'x')}\uFEFF${kernels('b', 'y')}`)).kernelNames).toEqual(['x', 'y']);
+});
+
+test.each(['\n', '\r\n', '\r'])('a string must be closed before %j', (end) => {
+  expectError(() => parse(`module @"a${end}" {}`), 'INVALID_PROGRAM', 'not closed on its line');
+});
+
+test('bytecode is refused by name', () => {
+  expectError(() => parse(Buffer.from('ML\xefR\x0dMLIR19.1.7\0', 'latin1')), 'INVALID_PROGRAM', 'MLIR bytecode');
 });
 
 test('wrong arguments are refused', () => {

@@ -7,6 +7,7 @@ import { iteratorSizes } from '../../ir/ops/vector-transfer';
 import { ACCUMULATORS } from '../../ir/ops/xetile-compute';
 import { elementCount, type Shape, shapeOf, vectorType } from '../../ir/types';
 import { permute, reshape, stretch } from '../shaping';
+import { checkPieces } from '../unrolling';
 import { reduceAxes, reshapeLike } from './reductions';
 
 type Side = 'lhs' | 'rhs' | 'acc';
@@ -95,6 +96,7 @@ export class Contraction {
     const multiply = (a: Value, b: Value, c: Value): Value =>
       builder.value('xetile.tile_mma', { a, b, c }, { type: c.type });
 
+    checkPieces(builder.location, elementCount(this.sizesOf(batch)), 'products', 'Loop over the batch');
     let sums = asMatrices('acc', acc, m, n);
     if (batch.length === 0) sums = multiply(left, right, sums);
     for (let position = 0; batch.length > 0 && position < at(shapeOf(sums.type), 0); position++) {

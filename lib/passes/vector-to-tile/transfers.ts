@@ -17,6 +17,7 @@ import {
   vectorType,
 } from '../../ir/types';
 import { apply, countAlong, isIdentity, permute, reshape, stretch } from '../shaping';
+import { checkPieces } from '../unrolling';
 
 const layoutOf = (memref: Value): MemRefType => memref.type as MemRefType;
 
@@ -256,6 +257,7 @@ export class Transfer {
           { type: { ...layout, strides: layout.shape.map(() => '?') } },
         );
 
+    checkPieces(builder.location, elementCount(sizes.slice(0, -2)), 'matrices', 'Loop over the leading axes');
     for (const position of positionsIn(sizes.slice(0, -2))) {
       const moved = offsets.map((offset, axis) => {
         const step = position[axis - (offsets.length - sizes.length)];

@@ -6,6 +6,7 @@ import { mapAttributesOf, mappedSubgroups } from '../../ir/wg-maps';
 import { flatShapeOf, type MapOf, mapRulesOf, wholeMap } from '../../ir/wg-rules';
 import { Rewriter } from '../rewriter';
 import { apply, countAlong, permute, reshape } from '../shaping';
+import { checkPieces } from '../unrolling';
 import { AXES, Deal } from './deal';
 import { inferWgMaps } from './infer-wg-maps';
 import { orderAccesses } from './order-accesses';
@@ -73,7 +74,10 @@ class Distributor extends Rewriter {
 
   private dealOf(value: Value): Deal | undefined {
     const map = this.mapOf(value);
-    return map && new Deal(flatShapeOf(value), map);
+    const deal = map && new Deal(flatShapeOf(value), map);
+    const chunks = deal ? deal.rounds(0) * deal.rounds(1) : 0;
+    checkPieces(this.builder.location, chunks, 'chunks for each subgroup', 'Use a larger sg_data or a smaller tile');
+    return deal;
   }
 
   private moved(pieces: readonly Value[], from: Deal, to: Deal): readonly Value[] {
