@@ -92,11 +92,18 @@ void Accumulation::computePending(const Sums& sums, Interval rows, Interval colu
   const Interval realRows = a_.insideRows().meet(rows);
   const Interval realColumns = b_.insideColumns().meet(columns);
   const Interval depth = a_.insideColumns().meet(b_.insideRows());
+  const Setting setting{{a_.matrix.rows, b_.matrix.columns}, *stable_, *cancellation_};
+  const Matrix a = a_.slice(realRows, depth);
+  const Matrix b = b_.slice(depth, realColumns);
+  if (a.rows == rows.size() && b.columns == columns.size() && a_.insideColumns().size() == depth.size() &&
+      b_.insideRows().size() == depth.size()) {
+    return gemm(a, b, sums, setting);  // No padding meets a number.
+  }
+
   const Interval down = realRows.isEmpty() ? Interval{} : realRows.shifted(-rows.begin);
   const Interval across = realColumns.isEmpty() ? Interval{} : realColumns.shifted(-columns.begin);
 
-  gemm(a_.slice(realRows, depth), b_.slice(depth, realColumns), sums.slice(down, across),
-       {{a_.matrix.rows, b_.matrix.columns}, *stable_, *cancellation_});
+  gemm(a, b, sums.slice(down, across), setting);
   sums.slice({0, down.begin}, {0, columns.size()}).passThrough();
   sums.slice({down.end, rows.size()}, {0, columns.size()}).passThrough();
   sums.slice(down, {0, across.begin}).passThrough();

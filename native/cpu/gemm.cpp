@@ -113,8 +113,9 @@ class Product {
   void byPanels() const {
     const simd::PanelProduct& product = primitives_.panels;
     const int64_t passDepth = evenPiece(a_.columns, kPanelWords * product.elementsPerWord, 32);
-    const int64_t panelBytes = (passDepth / product.elementsPerWord + 1) * simd::kWordBytes * product.columns;
-    const int64_t blockColumns = evenPiece(b_.columns, blockBytes() / panelBytes * product.columns, product.columns);
+    const int64_t columnBytes = passDepth / product.elementsPerWord * simd::kWordBytes;
+    const int64_t widest = blockBytes() / columnBytes / product.columns * product.columns;
+    const int64_t blockColumns = evenPiece(b_.columns, widest, product.columns);
 
     forEachPiece(b_.columns, blockColumns, [&](Interval columns) {
       forEachPiece(a_.columns, passDepth, [&](Interval depth) {
@@ -124,7 +125,7 @@ class Product {
             primitives_.inPlace.sweep(passOver(rows, depth, columns), rowsOf(block), depth.size());
           });
         }
-        const std::byte* panels = panelsOf(block, blockColumns / product.columns * panelBytes);
+        const std::byte* panels = panelsOf(block, blockColumns * (columnBytes + simd::kWordBytes));
         forEachPiece(a_.rows, hasLines(a_) ? a_.rows : kGatheredRows,
                      [&](Interval rows) { product.multiply(passOver(rows, depth, columns), panels); });
       });
@@ -133,8 +134,11 @@ class Product {
 
   /// It is words already, and lies as close together as panels would.
   bool isAsGoodAsPacked(const Matrix& block) const {
-    return block.element == Element::F32 && block.columnStride == 1 && a_.rows <= kMostRowsThatFeelPacking &&
-           block.rowStride >= 0 && block.rowStride <= blockBytes() / simd::kWordBytes / block.rows;
+    if (block.element != Element::F32 || block.columnStride != 1 || block.rowStride < 0) return false;
+    // Loads that straddle cache lines soon cost more than a copy.
+    const auto [first, pitch] = rowsOf(block);
+    const bool isAligned = (reinterpret_cast<uintptr_t>(first) | pitch) % simd::kCacheLine == 0;
+    return a_.rows <= (isAligned ? kMostRowsThatFeelPacking : 2 * kFewRows) && pitch <= blockBytes() / block.rows;
   }
 
   const std::byte* panelsOf(const Matrix& block, int64_t bytes) const {
