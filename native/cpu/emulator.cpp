@@ -35,17 +35,16 @@ class Run {
     std::byte* slm = values + allFrameBytes_;
     std::memset(slm, 0, plan_.slmBytes);
     const AddressSpace memory(tensors_, plan_.slmBuffers, slm);
-    const Frame first{values, launch_, cancellation_, memory, stable_, nullptr, placeOf(id, launch_.grid), 0};
+    Frame first{values, launch_, cancellation_, memory, stable_, nullptr, placeOf(id, launch_.grid), 0};
     if (plan_.checker) plan_.checker->beginWorkgroup(memory, subgroups_);
     runSubgroups(first);
     if (plan_.checker) plan_.checker->endWorkgroup();
   }
 
  private:
-  void runSubgroups(const Frame& first) const {
-    if (plan_.schedule == Schedule::Interleaved) return interleave(first);
+  void runSubgroups(Frame& frame) const {
+    if (plan_.schedule == Schedule::Interleaved) return interleave(frame);
     for (int64_t subgroup = 0; subgroup < subgroups_; ++subgroup) {
-      Frame frame = first;
       start(frame, subgroup);
       advance(frame);
     }
@@ -70,6 +69,7 @@ class Run {
 
   void start(Frame& frame, int64_t subgroup) const {
     frame.subgroup = subgroup;
+    frame.nextStep = 0;
     for (size_t position = 0; position < arguments_.size(); ++position) {
       const Slot slot = plan_.parameters[position];
       std::visit([&](const auto& value) { std::memcpy(frame.bytes(slot), &value, slot.size); }, arguments_[position]);
@@ -116,6 +116,7 @@ class Run {
 /// Whichever axis chooses the columns of B, a thread then meets the same ones again while it still has them packed.
 int64_t idInBands(int64_t turn, const Axes& grid) {
   constexpr int64_t kBand = 4;
+  if (grid[0] <= kBand) return turn;
   const int64_t inPlane = turn % (grid[0] * grid[1]);
   const int64_t left = inPlane / (kBand * grid[1]) * kBand;
   const int64_t width = std::min(kBand, grid[0] - left);

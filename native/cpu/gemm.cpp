@@ -18,6 +18,8 @@ constexpr int64_t kMostRowsThatFeelPacking = 256;
 /// The depth of a panel. It does not follow the first cache, whose size differs among the cores of some processors, for
 /// the sums would then differ from run to run.
 constexpr int64_t kPanelWords = 384;
+/// Whole strips, and whole vectors to transpose.
+constexpr int64_t kRowsInPlace = 48;
 /// Rows of A that are copied at a time when it has no contiguous axis.
 constexpr int64_t kGatheredRows = 96;
 
@@ -111,6 +113,7 @@ class Product {
   }
 
   void byPanels() const {
+    if (a_.columns <= kPanelWords && isAsGoodAsPacked(b_)) return inPlace({0, a_.columns}, {0, b_.columns});
     const simd::PanelProduct& product = primitives_.panels;
     const int64_t passDepth = evenPiece(a_.columns, kPanelWords * product.elementsPerWord, 32);
     const int64_t columnBytes = passDepth / product.elementsPerWord * simd::kWordBytes;
@@ -120,15 +123,17 @@ class Product {
     forEachPiece(b_.columns, blockColumns, [&](Interval columns) {
       forEachPiece(a_.columns, passDepth, [&](Interval depth) {
         const Matrix block = b_.slice(depth, columns);
-        if (isAsGoodAsPacked(block)) {
-          return forEachPiece(a_.rows, a_.rows <= simd::kMostSweptRows ? a_.rows : 48, [&](Interval rows) {
-            primitives_.inPlace.sweep(passOver(rows, depth, columns), rowsOf(block), depth.size());
-          });
-        }
+        if (isAsGoodAsPacked(block)) return inPlace(depth, columns);
         const std::byte* panels = panelsOf(block, blockColumns * (columnBytes + simd::kWordBytes));
         forEachPiece(a_.rows, hasLines(a_) ? a_.rows : kGatheredRows,
                      [&](Interval rows) { product.multiply(passOver(rows, depth, columns), panels); });
       });
+    });
+  }
+
+  void inPlace(Interval depth, Interval columns) const {
+    forEachPiece(a_.rows, a_.rows <= simd::kMostSweptRows ? a_.rows : kRowsInPlace, [&](Interval rows) {
+      primitives_.inPlace.sweep(passOver(rows, depth, columns), rowsOf(b_.slice(depth, columns)), depth.size());
     });
   }
 
@@ -138,7 +143,8 @@ class Product {
     // Loads that straddle cache lines soon cost more than a copy.
     const auto [first, pitch] = rowsOf(block);
     const bool isAligned = (reinterpret_cast<uintptr_t>(first) | pitch) % simd::kCacheLine == 0;
-    return a_.rows <= (isAligned ? kMostRowsThatFeelPacking : 2 * kFewRows) && pitch <= blockBytes() / block.rows;
+    return a_.rows <= (isAligned ? kMostRowsThatFeelPacking : 2 * kFewRows) &&
+           saturatingProduct(pitch, block.rows) <= blockBytes();
   }
 
   const std::byte* panelsOf(const Matrix& block, int64_t bytes) const {

@@ -7,14 +7,15 @@ namespace xetile::cpu {
 namespace {
 
 /// The matrix that the leading offsets choose. If there is none it is empty, so every element is outside it.
-Matrix matrixOf(const Op& op, const Memref& memref, const PerAxis& offsets) {
+Matrix matrixOf(const Op& op, const Memref& memref, std::span<const Slot> offsets, const Frame& frame) {
   std::byte* data = memref.locate(op).data;
   const Matrix nothing{data, memref.element, 0, 0, 0, 1};
   if (memref.isEmpty()) return nothing;
   const size_t rowAxis = offsets.size() - 2;
   for (size_t axis = 0; axis < rowAxis; ++axis) {
-    if (offsets[axis] < 0 || offsets[axis] >= memref.sizes[axis]) return nothing;
-    data += offsets[axis] * memref.strides[axis] * byteSize(memref.element);
+    const int64_t offset = frame.index(offsets[axis]);
+    if (offset < 0 || offset >= memref.sizes[axis]) return nothing;
+    data += offset * memref.strides[axis] * byteSize(memref.element);
   }
   return {data,
           memref.element,
@@ -42,11 +43,12 @@ Slot Planner::sourceOf(const Op& initTile) {
 }
 
 void Planner::planInitTile(const Op& op) {
-  emit([&op, source = sourceOf(op), indices = indicesOf(op.operands[1]), extents = typeOf(op.result()).matrix(),
+  std::vector<Slot> offsets;
+  for (const ValueId offset : op.operands[1]) offsets.push_back(slotOf(offset));
+  emit([&op, source = sourceOf(op), offsets, extents = typeOf(op.result()).matrix(),
         result = slotOf(op.result())](Frame& frame) {
-    const PerAxis offsets = indices.in(frame);
-    frame.get<Window>(result) = {matrixOf(op, frame.get<Memref>(source), offsets), offsets.end()[-2], offsets.end()[-1],
-                                 extents};
+    frame.get<Window>(result) = {matrixOf(op, frame.get<Memref>(source), offsets, frame),
+                                 frame.index(offsets.end()[-2]), frame.index(offsets.back()), extents};
   });
 }
 
