@@ -13,12 +13,12 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Outcome } from '../support/cli';
 import { OFFLINE } from '../support/offline';
+import { ROOT } from '../support/tree';
 
-const ROOT = resolve(__dirname, '../..');
 const IS_FROM_GIT = process.env.XETILE_TEST_INSTALL === 'git';
 const PREBUILD = `prebuilds/${process.platform}-${process.arch}/xetile.glibc.node`;
 
