@@ -5,7 +5,7 @@
 
 namespace xetile::cpu::simd::XETILE_INSTRUCTION_SET {
 
-template <class Source, class Format = typename Source::Format>
+template <class Source, class Format = Source::Format>
 constexpr ProductPrimitives kProducts{
     {packPanels<Source>, multiplyPanels<Source, PlainBlocks<Format>>, kPanelColumns, Format::kElementsPerWord},
     {sweep<Source>, dots<Source>}};
