@@ -18,3 +18,16 @@ get_filename_component(runtimes ${runtime} DIRECTORY)
 add_link_options(-fsanitize=${XETILE_SANITIZERS} -shared-libsan LINKER:-rpath,${runtimes})
 
 set(CMAKE_UNITY_BUILD ON)
+
+# Instrumenting the inner loops is slow, so it is left out for instruction sets that this processor cannot run.
+function(spare_idle_instruction_sets)
+  file(STRINGS /proc/cpuinfo features REGEX "^flags" LIMIT_COUNT 1)
+  set(names avx2_vnni avx512 avx512_vnni avx512_bf16)
+  set(needs avx_vnni avx512f avx512_vnni avx512_bf16)
+  foreach(name feature IN ZIP_LISTS names needs)
+    if(TARGET xetile_cpu_${name} AND NOT "${features} " MATCHES " ${feature} ")
+      target_compile_options(xetile_cpu_${name} PRIVATE -fno-sanitize=all -g0)
+    endif()
+  endforeach()
+endfunction()
+cmake_language(DEFER CALL spare_idle_instruction_sets)
