@@ -1,5 +1,6 @@
 import { inspect } from 'node:util';
 import type { Target, TargetName } from '../target/targets';
+import { refuseNew } from './constructors';
 import { keyOf } from './programs';
 import type { Queue } from './queue';
 
@@ -28,6 +29,7 @@ export class Device {
 
   /** @internal */
   constructor(facts: DeviceFacts, open: () => Queue) {
+    refuseNew(facts, 'description', 'Device', 'getDevice() or listDevices()');
     this.kind = facts.kind;
     this.name = facts.name;
     this.target = facts.target;

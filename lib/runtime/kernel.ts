@@ -11,6 +11,7 @@ import { abortError, checkSignal } from './abort';
 import type { KernelHandle, NativeLaunch } from './addon';
 import { compileKernel, type CompileOptions } from './compile';
 import type { CompiledKernel } from './compiled-kernel';
+import { refuseNew } from './constructors';
 import type { Device } from './device';
 import { getDevice } from './devices';
 import { argumentChecker, type CheckedArgument, type LaunchArgument } from './launch-arguments';
@@ -63,6 +64,7 @@ export class Kernel<Arguments extends readonly LaunchArgument[] = LaunchArgument
 
   /** @internal */
   constructor(func: Func) {
+    refuseNew(func, 'parameterNames', 'Kernel', 'kernel(), parse() or deserialize()');
     this.#func = func;
     this.#mappedSubgroups = mappedSubgroups(func);
     this.#writes = writtenParameters(func);

@@ -4,6 +4,7 @@ import { invalidArgument, show, XeTileError } from '../ir/error';
 import { formatNames } from '../ir/format';
 import type { Func, Program } from '../ir/nodes';
 import { decodeText, MAX_TEXT_LENGTH, withoutMark } from '../mlir/encoding';
+import { refuseNew } from './constructors';
 import { Kernel } from './kernel';
 import { loadMlir } from './on-demand';
 
@@ -26,6 +27,7 @@ export class Module {
 
   /** @internal */
   constructor(program: Program) {
+    refuseNew(program, 'gpuModules', 'Module', 'parse()');
     this.#program = program;
     this.#entries = program.gpuModules.flatMap(({ name, kernels }) =>
       kernels.map((func) => ({ func, fullName: `${name}::${func.name}` })),

@@ -6,6 +6,7 @@ import { formatList } from '../ir/format';
 import { MAX_RANK } from '../ir/type-rules';
 import { elementCount, sameItems, type Shape } from '../ir/types';
 import type { NativeView } from './addon';
+import { refuseNew } from './constructors';
 import type { Device } from './device';
 import { cpuDevice, type DeviceLike, getDevice } from './devices';
 import { denseStrides, reshapedStrides } from './layout';
@@ -57,6 +58,7 @@ export class Tensor<D extends DType = DType> {
   #layoutText: string | undefined;
 
   private constructor(storage: Storage, dtype: D, shape: Shape, strides: Shape, offset: number) {
+    refuseNew(storage, 'lastWrite', 'Tensor', 'tensor(), zeros() or fromBytes()');
     this.shape = Object.freeze(shape);
     this.strides = Object.freeze(strides);
     this.dtype = dtype;
