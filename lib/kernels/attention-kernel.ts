@@ -19,6 +19,8 @@ export interface AttentionVariant extends AttentionTiling {
   readonly pieces: number;
   readonly causal: boolean;
   readonly hasBlockIo: boolean;
+  /** Whether the blocks that need a mask have a loop of their own. That doubles the code, and spares the rest a branch. */
+  readonly masksApart: boolean;
   /** If the subgroups stage blocks in shared local memory: the sub-group size. */
   readonly stagingLanes: number | undefined;
   readonly q: Orientation;
@@ -50,7 +52,7 @@ function areValuesFinite(x: KernelBuilder, head: Head, from: Index, to: Index, p
 /** The grid counts blocks of queries, heads and batches. `scale` includes log₂ e, since `exp2` is the cheaper op. */
 export function buildAttention(variant: AttentionVariant): Kernel {
   const { dtype, weightType, queries, keys, depth, subgroups, subgroupsAlongKeys: parts, causal } = variant;
-  const { pieces, hasBlockIo, stagingLanes: lanes } = variant;
+  const { pieces, hasBlockIo, masksApart, stagingLanes: lanes } = variant;
   const width = pieces * depth;
   const parameters = {
     q: matrices(dtype, 2, variant.q),
@@ -99,11 +101,14 @@ export function buildAttention(variant: AttentionVariant): Kernel {
         : x.for(0, x.dim(q, 3), depth, [zeros], (start, [sofar]) => [addPiece(sofar, start)])[0];
     }
 
-    function attendToBlock(sofar: State, key: Index, block: Block): State {
+    function attendToBlock(sofar: State, key: Index, block: Block, isMasked?: boolean): State {
       const products = productsWith(block);
       const all = x.mulf(products, x.splat(scale, products.shape));
-      const masked = (): [Floats] => [x.select(seen(key, keys), all, -Infinity)];
-      const [scores] = x.if(x.cmpi('slt', key, firstMasked), () => [all], masked);
+      const scoresIf = (masks: boolean) => (): [Floats] => [masks ? x.select(seen(key, keys), all, -Infinity) : all];
+      const [scores] =
+        isMasked === undefined
+          ? x.if(x.cmpi('slt', key, firstMasked), scoresIf(false), scoresIf(true))
+          : scoresIf(isMasked)();
       return absorb(x, sofar, scores, (sums, weights, piece) =>
         x.tileMma(convert(x, weights, weightType), convert(x, block.values(piece * depth), weightType), sums),
       );
@@ -125,7 +130,14 @@ export function buildAttention(variant: AttentionVariant): Kernel {
     }
 
     let state = emptyState(x, [queries, depth], pieces);
-    if (lanes === undefined) {
+    if (masksApart) {
+      const attendToAll = (from: Index, to: Index, isMasked: boolean): State =>
+        x.for(from, to, keys, state, (key, sofar) =>
+          attendToBlock(sofar, key, blockAt(x, head, key, [keys, depth]), isMasked),
+        );
+      state = attendToAll(0, x.minsi(firstMasked, blocksEnd), false);
+      state = attendToAll(firstMasked, blocksEnd, true);
+    } else if (lanes === undefined) {
       state = x.for(x.muli(part, keys), blocksEnd, parts * keys, state, (key, sofar) => {
         if (hasBlockIo) prefetchBlock(x, head, x.addi(key, parts * keys), [keys, width], subgroups);
         return attendToBlock(sofar, key, blockAt(x, head, key, [keys, depth]));

@@ -41,14 +41,15 @@ const CPU_VECTOR = 16;
 /** K and V are packed for each block of queries, which favours many. A causal mask wastes half of a square of them. */
 const MOST_CPU_QUERIES = { full: 256, causal: 128 };
 /** A block of scores stays in the second-level cache, beside its weights, K and V. */
-const MOST_CPU_KEYS = { manyQueries: 128, fewQueries: 512 };
+const MOST_CPU_KEYS = { full: 256, causal: 128, fewQueries: 512 };
 
 /** Blocks of queries shrink as far as this to give many threads work. */
 const [ENOUGH_CPU_WORKGROUPS, FEWEST_CPU_QUERIES] = [16, 64];
 
 /** The sizes of the blocks bear on the order of the sums, so they must not follow the number of threads. */
 function cpuTiling({ queries, keys, headSize, heads, causal }: AttentionProblem): AttentionTiling {
-  const most = MOST_CPU_QUERIES[causal ? 'causal' : 'full'];
+  const kind = causal ? 'causal' : 'full';
+  const most = MOST_CPU_QUERIES[kind];
   const blocks = Math.max(
     Math.ceil(queries / most),
     Math.min(Math.ceil(ENOUGH_CPU_WORKGROUPS / heads), Math.floor(queries / FEWEST_CPU_QUERIES)),
@@ -56,8 +57,10 @@ function cpuTiling({ queries, keys, headSize, heads, causal }: AttentionProblem)
   );
   const areFew = queries <= CPU_VECTOR;
   return {
-    queries: areFew ? powerOfTwoFor(queries, 1, CPU_VECTOR) : coarsely(queries / blocks, CPU_VECTOR, 2),
-    keys: powerOfTwoFor(keys, CPU_VECTOR, MOST_CPU_KEYS[areFew ? 'fewQueries' : 'manyQueries']),
+    queries: areFew ? powerOfTwoFor(queries, 1, CPU_VECTOR) : coarsely(queries / blocks, CPU_VECTOR, 8),
+    keys: areFew
+      ? powerOfTwoFor(keys, CPU_VECTOR, MOST_CPU_KEYS.fewQueries)
+      : coarsely(keys / Math.max(Math.ceil(keys / MOST_CPU_KEYS[kind]), 1), CPU_VECTOR, 8),
     depth: roundUp(Math.max(headSize, 1), CPU_VECTOR),
     subgroups: 1,
     subgroupsAlongKeys: 1,

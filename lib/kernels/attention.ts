@@ -83,6 +83,7 @@ export function planAttention(q: Tensor, k: Tensor, v: Tensor, options: Attentio
     pieces: Math.max(Math.ceil(headSize / config.depth), 1),
     causal,
     hasBlockIo: target?.hasBlockIo ?? false,
+    masksApart: !target && config.subgroupsAlongKeys === 1,
     stagingLanes: target && !target.hasBlockIo && config.subgroups > 1 ? target.subgroupSize : undefined,
     q: orientationOf(query),
     k: orientationOf(k),

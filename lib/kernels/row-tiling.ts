@@ -13,13 +13,25 @@ export interface RowTiling {
 export const ROW_CONFIG_KEYS: ConfigKeys<RowTiling> = { tile: 'pair', sgLayout: 'pair' };
 
 const CPU_VECTOR = 16;
-/** A few f32 vectors of this size fit the first-level cache, and of the next the second-level one. */
-const CPU_TILE_ELEMENTS = 4096;
-const LONGEST_WHOLE_CPU_ROW = 2 ** 16;
+/** The emulator cuts a tile into pieces for the cache. So many elements make a workgroup's own cost small. */
+const CPU_TILE_ELEMENTS = 2 ** 15;
+/** Tiles shrink as far as this to give many threads work. */
+const [ENOUGH_CPU_WORKGROUPS, FEWEST_CPU_ELEMENTS] = [16, 4096];
+/** Past this, reading a row again costs less than holding it. */
+const LONGEST_WHOLE_CPU_ROW = 2 ** 18;
+
+/** Models' widths are multiples of this. Each gets a kernel of its own, which needs no padding. */
+const ROUND_LENGTH = 64;
+
+function cpuWidth(length: number): number {
+  if (length > LONGEST_WHOLE_CPU_ROW) return FEWEST_CPU_ELEMENTS;
+  return length > 0 && length % ROUND_LENGTH === 0 ? length : coarsely(length, CPU_VECTOR, 4);
+}
 
 function cpuTiling(rows: number, length: number): RowTiling {
-  const width = length > LONGEST_WHOLE_CPU_ROW ? CPU_TILE_ELEMENTS : coarsely(length, CPU_VECTOR, 4);
-  return { tile: [powerOfTwoFor(rows, 1, Math.ceil(CPU_TILE_ELEMENTS / width)), width] };
+  const width = cpuWidth(length);
+  const height = Math.max(rows / ENOUGH_CPU_WORKGROUPS, Math.min(rows, FEWEST_CPU_ELEMENTS / width));
+  return { tile: [powerOfTwoFor(height, 1, powerOfTwoFor(CPU_TILE_ELEMENTS / width, 1, Infinity)), width] };
 }
 
 const ELEMENTS_PER_LANE = 16;

@@ -48,6 +48,16 @@ size_t ChainBuilder::reduce(simd::LaneLoop loop, size_t source, int64_t columns)
   return add({Kind::Reduce, Element::F32, {chain_.rows, 1}, {spreadSourceOf(source, columns)}, reducing}, columns);
 }
 
+bool ChainBuilder::mayOverwrite(size_t node, size_t inFrame) const {
+  const Node& made = chain_.nodes[node];
+  const Node& old = chain_.nodes[inFrame];
+  const auto readsOld = [&](const Node& reader) {
+    return std::ranges::count(reader.sources, inFrame, &VectorChain::Source::node) > 0;
+  };
+  return made.kind == Kind::Compute && made.extents == old.extents && byteSize(made.element) == byteSize(old.element) &&
+         std::ranges::none_of(std::span(chain_.nodes).subspan(node + 1), readsOld);
+}
+
 void ChainBuilder::keep(size_t node, Slot slot) {
   if (chain_.nodes[node].kind == Kind::Load) node = copy(node, chain_.nodes[node].extents.columns);
   placeWhole(node, slot);
@@ -64,8 +74,8 @@ void ChainBuilder::store(size_t node, Slot window, int64_t columns) {
 }
 
 VectorChain ChainBuilder::build() && {
-  const int64_t widest = std::ranges::max(chain_.phases, {}, &VectorChain::Phase::columns).columns;
-  chain_.bandRows = std::clamp<int64_t>(VectorChain::kPiece / widest, 1, chain_.rows);
+  fusePairs();
+  chain_.bandRows = bandRows();
   placeTemporaries();
   for (Node& node : chain_.nodes) {
     if (node.kind == Kind::Load) node.whole = allocate(node.element, node.extents);
@@ -115,15 +125,61 @@ void ChainBuilder::placeWhole(size_t node, Slot slot) {
   placed.strides = {pitch, pitch, placed.extents.columns > 1 ? bytes : 0};
 }
 
+/// An op on a column costs as much for two rows as for eight. If most ops are such, a taller band is worth its misses.
+int64_t ChainBuilder::bandRows() const {
+  int64_t widest = 1;
+  size_t onColumns = 0;
+  size_t onRows = 0;
+  for (const VectorChain::Phase& phase : chain_.phases) {
+    widest = std::max(widest, phase.columns);
+    (phase.columns == 1 ? onColumns : onRows) += phase.nodes.size();
+  }
+  const int64_t pieces = widest > 1 && onColumns > onRows * 3 / 2 ? 2 : 1;
+  return std::clamp<int64_t>(pieces * VectorChain::kPiece / widest, 1, chain_.rows);
+}
+
+std::vector<size_t> ChainBuilder::lastReaders() const {
+  std::vector<size_t> lastReader(chain_.nodes.size());
+  for (size_t n = 0; n < chain_.nodes.size(); ++n) {
+    lastReader[n] = n;
+    for (const VectorChain::Source& source : chain_.nodes[n].sources) lastReader[source.node] = n;
+  }
+  return lastReader;
+}
+
+/// Only neighbours in a phase are fused, so nothing that the first reads can have been overwritten.
+void ChainBuilder::fusePairs() {
+  const std::vector<size_t> lastReader = lastReaders();
+  const auto fuse = [&](size_t earlier, size_t later) {
+    Node& first = chain_.nodes[earlier];
+    Node& second = chain_.nodes[later];
+    const bool isReadOnce = lastReader[earlier] == later && first.slot.size == 0 &&
+                            std::ranges::count(second.sources, earlier, &VectorChain::Source::node) == 1;
+    if (!isReadOnce || !first.isLanewise || second.sources[0].node != earlier) return false;
+    const bool reduces = second.kind == Kind::Reduce;
+    if (reduces ? std::ranges::any_of(first.sources, &VectorChain::Source::repeats) : !second.isLanewise) return false;
+    for (const simd::Fusion& fusion : simd::lanewise().fusions) {
+      if (fusion.first != first.computation.loop.lanes || fusion.second != second.computation.loop.lanes) continue;
+      first.sources.insert(first.sources.end(), second.sources.begin() + 1, second.sources.end());
+      second.sources = std::exchange(first.sources, {});
+      second.computation.loop = {nullptr, fusion.both};
+      return true;
+    }
+    return false;
+  };
+  for (VectorChain::Phase& phase : chain_.phases) {
+    // From the end, so that a reduction or a function has the first pick.
+    for (auto later = phase.nodes.end() - 1; later != phase.nodes.begin();) {
+      later = fuse(later[-1], *later) ? phase.nodes.erase(later - 1) : later - 1;
+    }
+  }
+}
+
 /// A vector that only its own phase reads needs room for a piece, and any other for a band. A result takes the room of
 /// a source that dies with it, or else of an earlier vector.
 void ChainBuilder::placeTemporaries() {
   std::vector<Node>& nodes = chain_.nodes;
-  std::vector<size_t> lastReader(nodes.size());
-  for (size_t n = 0; n < nodes.size(); ++n) {
-    lastReader[n] = n;
-    for (const VectorChain::Source& source : nodes[n].sources) lastReader[source.node] = n;
-  }
+  const std::vector<size_t> lastReader = lastReaders();
 
   struct Room {
     Slot slot;

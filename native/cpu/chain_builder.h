@@ -25,6 +25,8 @@ class ChainBuilder {
   /// Of f32 rows with this many columns.
   size_t reduce(simd::LaneLoop loop, size_t source, int64_t columns);
 
+  /// Whether the node can be kept where a vector in the frame lies.
+  bool mayOverwrite(size_t node, size_t inFrame) const;
   /// Leaves the node's whole vector in the slot.
   void keep(size_t node, Slot slot);
   /// Only `build` may follow.
@@ -43,6 +45,10 @@ class ChainBuilder {
   Slot hold(Slot slot);
   Slot allocate(Element element, Extents extents);
   void placeWhole(size_t node, Slot slot);
+  int64_t bandRows() const;
+  /// By node. One that nothing reads is its own last reader.
+  std::vector<size_t> lastReaders() const;
+  void fusePairs();
   void placeTemporaries();
 
   FrameLayout& layout_;

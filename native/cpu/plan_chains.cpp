@@ -218,10 +218,15 @@ size_t Planner::nodeOf(ValueId operand, int64_t rows) {
     }
     closeChain(pending->second.rows);
   }
-  ChainBuilder& builder = openChains_.at(rows).builder;
+  OpenChain& chain = openChains_.at(rows);
   const Type& type = typeOf(value);
-  if (const Op* splat = splatOf(value)) return builder.constant(bitsOf(splat->literal(0), type.element), type.element);
-  return builder.inFrame(slotOf(value), type.element, rowsAndColumnsOf(type));
+  if (const Op* splat = splatOf(value))
+    return chain.builder.constant(bitsOf(splat->literal(0), type.element), type.element);
+  const size_t node = chain.builder.inFrame(slotOf(value), type.element, rowsAndColumnsOf(type));
+  if (value == operand && type.kind == TypeKind::Vector && uses_.soleUse(value) != nullptr) {
+    chain.consumed.emplace_back(value, node);
+  }
+  return node;
 }
 
 void Planner::setNode(ValueId value, int64_t rows, size_t node) {
@@ -229,11 +234,22 @@ void Planner::setNode(ValueId value, int64_t rows, size_t node) {
   openChains_.at(rows).values.push_back(value);
 }
 
+Slot Planner::keepingSlotOf(OpenChain& chain, ValueId value, size_t node) {
+  // The latest is the likeliest to be a loop's carried value that this one will replace.
+  for (auto spare = chain.consumed.rbegin(); spare != chain.consumed.rend(); ++spare) {
+    if (!chain.builder.mayOverwrite(node, spare->second)) continue;
+    place(value, slotOf(spare->first));
+    chain.consumed.erase(std::next(spare).base());
+    break;
+  }
+  return slotOf(value);
+}
+
 void Planner::keepVectors(OpenChain& chain) {
   for (const ValueId value : std::exchange(chain.values, {})) {
     const PendingVector pending = std::move(pendingVectors_.extract(value).mapped());
     if (pending.usesLeft == 0) continue;
-    chain.builder.keep(pending.node, slotOf(value));
+    chain.builder.keep(pending.node, keepingSlotOf(chain, value, pending.node));
     for (const ValueId broadcast : pending.broadcasts) layout_.hold(slotOf(value), uses_.endOf(broadcast));
   }
 }

@@ -69,6 +69,8 @@ class Planner {
     ChainBuilder builder;
     /// Those that it makes.
     std::vector<ValueId> values{};
+    /// Those that it alone reads, and just once, each with the node that it is.
+    std::vector<std::pair<ValueId, size_t>> consumed{};
   };
   /// A value of an open chain.
   struct PendingVector {
@@ -98,6 +100,8 @@ class Planner {
   /// Counts as a use.
   size_t nodeOf(ValueId operand, int64_t rows);
   void setNode(ValueId value, int64_t rows, size_t node);
+  /// The slot of a vector that the chain has finished with by the time that it makes `value`, or else a new one.
+  Slot keepingSlotOf(OpenChain& chain, ValueId value, size_t node);
   /// Gives a slot to each of its values that later ops read.
   void keepVectors(OpenChain& chain);
   void closeChain(int64_t rows);

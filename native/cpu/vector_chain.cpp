@@ -37,6 +37,9 @@ class ChainRun {
       const Node& node = chain.nodes[n];
       auto* constant = reinterpret_cast<std::byte*>(const_cast<uint64_t*>(&node.bits));
       places_[n] = {node.kind == Kind::Constant ? constant : frame.bytes(node.slot), node.strides, false};
+      if (node.kind == Kind::InFrame && node.extents.rows == rows_) {
+        follow(input_, Matrix::dense(places_[n].data, node.element, node.extents), node.extents.columns);
+      }
     }
   }
 
@@ -64,6 +67,25 @@ class ChainRun {
     bool isReady;
   };
 
+  /// Memory that the chain goes through from its start to its end.
+  struct Stream {
+    Matrix matrix{};
+    int64_t columns = 1;
+  };
+
+  /// Makes the matrix the stream if it is the widest so far, and each band of it is one run.
+  void follow(Stream& stream, const Matrix& matrix, int64_t columns) const {
+    if (columns > stream.columns && (chain_.bandRows == 1 || matrix.rowStride <= columns)) stream = {matrix, columns};
+  }
+
+  /// It may lie past the matrix, where the next workgroup is likely to go on. 0 if there is no stream.
+  uintptr_t addressIn(const Stream& stream, int64_t row) const {
+    const Matrix& matrix = stream.matrix;
+    if (matrix.data == nullptr) return 0;
+    const uintptr_t elements = static_cast<uintptr_t>(row) * matrix.rowStride + column_;
+    return reinterpret_cast<uintptr_t>(matrix.data) + elements * byteSize(matrix.element);
+  }
+
   static Place placeOn(const Matrix& matrix, int64_t columns) {
     const int64_t bytes = byteSize(matrix.element);
     return {matrix.data, {matrix.rowStride * bytes, matrix.rowStride * bytes, columns > 1 ? bytes : 0}, true};
@@ -82,6 +104,7 @@ class ChainRun {
     }
     rows_ = inside.rows;
     lastColumns_ = inside.columns;
+    follow(output_, inside, tile.extents.columns);
     places_[chain_.nodes.size() - 1] = placeOn(inside, tile.extents.columns);
     return true;
   }
@@ -94,7 +117,10 @@ class ChainRun {
       const Matrix whole = Matrix::dense(frame_.bytes(load.whole), load.element, load.extents);
       loadWindow(window, load.bits, whole);
       places_[n] = placeOn(whole, load.extents.columns);
-    } else if (startsInside(window) && inside.rows >= rows_ && inside.columns >= columns) {
+      return;
+    }
+    follow(input_, inside, load.extents.columns);
+    if (startsInside(window) && inside.rows >= rows_ && inside.columns >= columns) {
       places_[n] = placeOn(inside, load.extents.columns);
     }
   }
@@ -103,6 +129,8 @@ class ChainRun {
     const int64_t columns = columnsOf(phase);
     for (column_ = 0; column_ < columns; column_ += VectorChain::kPiece) {
       piece_ = {std::min(chain_.bandRows, rows_ - row_), std::min(VectorChain::kPiece, columns - column_)};
+      upcoming_[0] = columns > 1 ? addressIn(input_, row_ + chain_.bandRows) : 0;
+      upcoming_[1] = columns > 1 ? addressIn(output_, row_) : 0;
       for (const size_t n : phase.nodes) {
         const Node& node = chain_.nodes[n];
         if (node.kind == Kind::Load) {
@@ -139,8 +167,13 @@ class ChainRun {
 
   void compute(const Node& node, const Place& place) const {
     const Computation& computation = node.computation;
-    simd::Piece piece{{},          pieceOf(place), place.strides.pitch,
-                      piece_.rows, piece_.columns, computation.parameter.value};
+    simd::Piece piece{{},
+                      pieceOf(place),
+                      place.strides.pitch,
+                      piece_.rows,
+                      piece_.columns,
+                      computation.parameter.value,
+                      {upcoming_[0], upcoming_[1]}};
     bool isOneRun = piece.resultPitch == piece.columns * computation.result.bytes;
     bool anyRepeats = false;
     simd::Input* input = piece.inputs;
@@ -179,6 +212,9 @@ class ChainRun {
   int64_t row_ = 0;
   int64_t column_ = 0;
   Extents piece_{};
+  Stream input_;
+  Stream output_;
+  uintptr_t upcoming_[2] = {};
   /// By node.
   Place places_[VectorChain::kMostNodes];
 };

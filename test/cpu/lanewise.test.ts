@@ -40,6 +40,11 @@ const BINARY: Readonly<Record<string, (a: number, b: number) => number>> = {
   subf: (a, b) => fround(a - b),
   mulf: (a, b) => fround(a * b),
   divf: (a, b) => fround(a / b),
+  // One loop does both of these ops, and must round after each.
+  'mulf addf': (a, b) => fround(fround(a * b) + a),
+  'mulf subf': (a, b) => fround(fround(a * b) - a),
+  'mulf mulf': (a, b) => fround(fround(a * b) * a),
+  'subf mulf': (a, b) => fround(fround(a - b) * a),
   olt: (a, b) => (a < b ? a : b),
   oge: (a, b) => (a >= b ? a : b),
   une: (a, b) => (a !== b ? a : b),
@@ -77,8 +82,8 @@ function binaryCases([op, compute]: [string, (a: number, b: number) => number]):
 }
 
 /** In each row, one number stands out at some place, among others that may be alike. */
-function reductionCases([kind, combine]: [string, (a: number, b: number) => number]): Case[] {
-  const numbers = kind === 'add' ? [0, -0, 1, -3, Infinity, NaN] : [0, -0, 1, -1, Infinity, -Infinity, NaN];
+function reductionCases(kind: string, combine: (a: number, b: number) => number, term = (n: number) => n): Case[] {
+  const numbers = kind.startsWith('add') ? [0, -0, 1, -3, Infinity, NaN] : [0, -0, 1, -1, Infinity, -Infinity, NaN];
   return [1, 7, 155, 2100].map((columns) => {
     const rows = numbers.flatMap((usual) =>
       numbers.map((odd) =>
@@ -87,14 +92,16 @@ function reductionCases([kind, combine]: [string, (a: number, b: number) => numb
           .with(pick([0, columns >> 1, columns - 1]), odd),
       ),
     );
-    const expected = rows.map((row) => row.reduce((a, b) => combine(a, b)));
+    const expected = rows.map((row) => row.map(term).reduce((a, b) => combine(a, b)));
     return { op: `reduce ${kind}`, shape: [rows.length, columns], a: rows.flat(), b: expected, expected };
   });
 }
 
 const CASES: Case[] = [
   ...Object.entries(BINARY).flatMap(binaryCases),
-  ...Object.entries({ ...EXTREMES, add: BINARY.addf! }).flatMap(reductionCases),
+  ...Object.entries({ ...EXTREMES, add: BINARY.addf! }).flatMap(([kind, combine]) => reductionCases(kind, combine)),
+  ...reductionCases('maxnumf absf', EXTREMES.maxnumf, Math.abs),
+  ...reductionCases('add mulf', BINARY.addf!, (n) => n * n),
   ...(['f16', 'bf16'] as const).map((op): Case => {
     const a = [...TIES, ...EDGES, 1];
     return { op, shape: [1, a.length], a, b: a, expected: a.map((n) => roundTo(op, n)) };
@@ -105,8 +112,10 @@ function resultsOn(XETILE_ISA: string): number[][] {
   return inChild(
     async ({ kernel, tensor, zeros }, jobs: Job[]) => {
       function apply(x: Untyped, op: string, a: Untyped, b: Untyped): Untyped {
-        if (op.startsWith('reduce')) return x.reduction(op.split(' ')[1], a, [1]);
+        const [first = '', second, term] = op.split(' ');
+        if (first === 'reduce') return x.reduction(second, term === 'absf' ? x.absf(a) : term ? x.mulf(a, a) : a, [1]);
         if (op.endsWith('16')) return x.extf(x.truncf(a, op), 'f32');
+        if (second) return x[second](x[first](a, b), a);
         if (op.endsWith('f')) return x[op](a, b);
         const [left, right] = [a, b].map((value) => x.fptosi(value, 'i32'));
         if (op === 'sle') return x.sitofp(x.select(x.cmpi(op, left, right), left, right), 'f32');

@@ -119,17 +119,18 @@ function author(x: UntypedBuilder, memrefs: Untyped[], memories: Memory[], size:
     );
   }
 
-  /** A loop's body reads a broadcast that was made outside it. */
+  /** The body reads a broadcast that was made outside it, and its results may take the places of what it carries. */
   function loop(): void {
-    const twice = (start: Untyped, term: Untyped) =>
-      x.for(0, 2, 1, [start], (_: Untyped, [sofar]: Untyped[]) => [x.subf(x.addf(term, term), sofar)])[0];
-    apply([any(), any()], twice, (start) => start);
+    const trace = (first: Untyped, second: Untyped, term: Untyped) =>
+      x.subf(...x.for(0, 2, 1, [first, second], (_: Untyped, [a, b]: Untyped[]) => [x.subf(term, b), x.addf(a, term)]));
+    apply([any(), any(), any()], trace, (a, b, term) => -a - (2 * term - b));
   }
 
   // prettier-ignore
   const others = [
     mask,
     loop,
+    () => { apply([any()], x.absf, Math.abs); },
     () => { apply([any(), any(), any()], x.fma, (a, b, c) => a * b + c); },
     () => { apply([any(), any()], (a, b) => x.select(x.cmpf('olt', a, b), b, x.negf(a)), (a, b) => (a < b ? b : -a)); },
     () => { apply([any(), any()], (a, b) => x.extf(x.addf(x.truncf(a, 'f16'), x.truncf(b, 'f16')), 'f32'), (a, b) => a + b); },

@@ -1,6 +1,6 @@
 // A function's steps each wait for the last, so GCC must be told to mix those of neighbouring vectors. Clang does.
 #ifndef __clang__
-#pragma GCC optimize("schedule-insns", "sched-pressure")
+#pragma GCC optimize("schedule-insns", "sched-pressure", "fp-contract=off")
 #endif
 
 #include "cpu/simd/lanewise.h"
@@ -57,8 +57,36 @@ class Repeater {
   V value_;
 };
 
-template <class Function, class... Readers>
-void mapRow(const Function& function, std::byte* to, int64_t count, Readers... readers) {
+/// Memory would idle during a slow loop, and the quick loops around it would then wait for it.
+class Prefetcher {
+ public:
+  explicit Prefetcher(const Piece& piece) {
+    for (int n = 0; n < 2; ++n) {
+      at_[n] = piece.upcoming[n] != 0 ? piece.upcoming[n] : reinterpret_cast<uintptr_t>(piece.result);
+    }
+  }
+
+  void passGroup() {
+#pragma GCC unroll 2
+    for (uintptr_t& at : at_) {
+#pragma GCC unroll 4
+      for (size_t line = 0; line < sizeof(Copies); line += 64)
+        __builtin_prefetch(reinterpret_cast<const void*>(at + line), 0, 2);
+      at += sizeof(Copies);
+    }
+  }
+
+ private:
+  uintptr_t at_[2];
+};
+
+struct NoPrefetcher {
+  explicit NoPrefetcher(const Piece& /*piece*/) {}
+  void passGroup() {}
+};
+
+template <class Function, class Ahead, class... Readers>
+void mapRow(const Function& function, Ahead& ahead, std::byte* to, int64_t count, Readers... readers) {
   using Result = decltype(function(readers.vector(0)...));
   for (; count >= kGroupLanes; count -= kGroupLanes, to += kGroup * sizeof(Result)) {
     Result results[kGroup];
@@ -67,6 +95,7 @@ void mapRow(const Function& function, std::byte* to, int64_t count, Readers... r
 #pragma GCC unroll 4
     for (int place = 0; place < kGroup; ++place) store(to + place * sizeof(Result), results[place]);
     (readers.advance(kGroup), ...);
+    ahead.passGroup();
   }
   for (; count > 0; count -= kLanes, to += sizeof(Result)) {
     const Result result = function(readers.first(count)...);
@@ -77,8 +106,9 @@ void mapRow(const Function& function, std::byte* to, int64_t count, Readers... r
 }
 
 /// `Place` counts the inputs after the first.
-template <class First, class... Others, class Function, size_t... Place>
+template <class Ahead, class First, class... Others, class Function, size_t... Place>
 void mapRows(const Piece& piece, const Function& function, std::index_sequence<Place...> /*places*/) {
+  Ahead ahead(piece);
   Copies copies[1 + sizeof...(Others)];
   [[maybe_unused]] const Input* others = piece.inputs + 1;
   const bool othersRepeat = (others[Place].repeats && ...);
@@ -86,27 +116,29 @@ void mapRows(const Piece& piece, const Function& function, std::index_sequence<P
     std::byte* to = piece.result + row * piece.resultPitch;
     const Reader<First> first(piece.inputs[0], row, copies[0]);
     if (othersRepeat) {
-      mapRow(function, to, piece.columns, first, Repeater<Others>(others[Place], row)...);
+      mapRow(function, ahead, to, piece.columns, first, Repeater<Others>(others[Place], row)...);
     } else {
-      mapRow(function, to, piece.columns, first, Reader<Others>(others[Place], row, copies[1 + Place])...);
+      mapRow(function, ahead, to, piece.columns, first, Reader<Others>(others[Place], row, copies[1 + Place])...);
     }
   }
 }
 
-template <auto Function, class... Arguments>
+template <auto Function, class Ahead, class... Arguments>
 [[gnu::flatten]] void map(const Piece& piece) {
   const auto function = [](Arguments... arguments) { return Function(arguments...); };
-  mapRows<Arguments...>(piece, function, std::make_index_sequence<sizeof...(Arguments) - 1>());
+  mapRows<Ahead, Arguments...>(piece, function, std::make_index_sequence<sizeof...(Arguments) - 1>());
 }
 
-template <auto Function, class Result, class... Arguments>
+template <auto Function, class Ahead, class Result, class... Arguments>
 constexpr LaneLoop mapOf(Result (* /*function*/)(Arguments...)) {
-  return map<Function, Arguments...>;
+  return map<Function, Ahead, Arguments...>;
 }
 
 /// The loop of a function that takes one vector of each input.
 template <auto Function>
-constexpr LaneLoop kMap = mapOf<Function>(Function);
+constexpr LaneLoop kMap = mapOf<Function, NoPrefetcher>(Function);
+template <auto Function>
+constexpr LaneLoop kSlowMap = mapOf<Function, Prefetcher>(Function);
 
 template <class V>
 [[gnu::flatten]] void compare(const Piece& piece) {
@@ -117,7 +149,7 @@ template <class V>
                          more = truthOf(kGreater) ^ truthOf(kUnordered)](V a, V b) {
     return asBytes(unordered ^ (asWords(a < b) & less) ^ (asWords(a == b) & equal) ^ (asWords(a > b) & more));
   };
-  mapRows<V, V>(piece, function, std::make_index_sequence<1>());
+  mapRows<NoPrefetcher, V, V>(piece, function, std::make_index_sequence<1>());
 }
 
 /// Moves whole vectors of bytes, whatever the elements' size.
@@ -141,31 +173,55 @@ void copy(const Piece& piece) {
   }
 }
 
+// A row's terms are what a reduction combines. `vectorAt` loads a vector of one input's row.
+
+struct Elements {
+  static Floats term(const auto& vectorAt) { return vectorAt(0); }
+};
+
+struct Magnitudes {
+  static Floats term(const auto& vectorAt) { return magnitudeOf(vectorAt(0)); }
+};
+
+struct Products {
+  static Floats term(const auto& vectorAt) { return vectorAt(0) * vectorAt(1); }
+};
+
 /// `Combine` must leave its second operand as it is if its first is `identity`.
-template <Floats (*Combine)(Floats, Floats)>
-float fold(const std::byte* from, int64_t count, float identity) {
+template <Floats (*Combine)(Floats, Floats), class Terms>
+float fold(const Piece& piece, int64_t row, float identity) {
+  const auto at = [&](int input, int64_t column) {
+    return piece.inputs[input].data + row * piece.inputs[input].pitch + column * sizeof(float);
+  };
+  const auto termAt = [&](int64_t column) {
+    return Terms::term([&](int input) { return load<Floats>(at(input, column)); });
+  };
   // Enough to keep two adders busy.
   constexpr int kTotals = 8;
   Floats totals[kTotals];
 #pragma GCC unroll 8
   for (Floats& total : totals) total = splat(identity);
-  for (; count >= kTotals * kLanes; count -= kTotals * kLanes, from += sizeof totals) {
+  int64_t column = 0;
+  for (; column + kTotals * kLanes <= piece.columns; column += kTotals * kLanes) {
 #pragma GCC unroll 8
-    for (int n = 0; n < kTotals; ++n) totals[n] = Combine(load<Floats>(from + n * sizeof(Floats)), totals[n]);
+    for (int n = 0; n < kTotals; ++n) totals[n] = Combine(termAt(column + n * kLanes), totals[n]);
   }
 #pragma GCC unroll 4
   for (int n = 0; n < kTotals / 2; ++n) totals[n] = Combine(totals[n + kTotals / 2], totals[n]);
   Floats total = Combine(Combine(totals[0], totals[1]), Combine(totals[2], totals[3]));
-  for (; count >= kLanes; count -= kLanes, from += sizeof total) total = Combine(load<Floats>(from), total);
-  if (count > 0) total = Combine(firstLanes(count) ? loadFirst<Floats>(from, count) : splat(identity), total);
+  for (; column + kLanes <= piece.columns; column += kLanes) total = Combine(termAt(column), total);
+  if (const int64_t left = piece.columns - column; left > 0) {
+    const Floats last = Terms::term([&](int input) { return loadFirst<Floats>(at(input, column), left); });
+    total = Combine(firstLanes(left) ? last : splat(identity), total);
+  }
   return acrossLanes<Combine>(total);
 }
 
-template <Floats (*Combine)(Floats, Floats), float (*Fold)(const std::byte*, int64_t)>
+template <Floats (*Combine)(Floats, Floats), float (*Fold)(const Piece&, int64_t)>
 [[gnu::flatten]] void reduce(const Piece& piece) {
   for (int64_t row = 0; row < piece.rows; ++row) {
     std::byte* result = piece.result + row * piece.resultPitch;
-    const float own = Fold(piece.inputs[0].data + row * piece.inputs[0].pitch, piece.columns);
+    const float own = Fold(piece, row);
     store(result, piece.parameter == 0 ? own : Combine(splat(own), splat(load<float>(result)))[0]);
   }
 }
@@ -196,17 +252,36 @@ Floats fromF16(Halves bits) { return loadF16(&bits); }
 Floats fromBf16(Halves bits) { return loadBf16(&bits); }
 Floats fromInteger(Integers value) { return __builtin_convertvector(value, Floats); }
 
-float sumOf(const std::byte* from, int64_t count) { return fold<add<Floats>>(from, count, -0.0F); }
-float minimumOf(const std::byte* from, int64_t count) { return fold<minimum>(from, count, kInfinity); }
-float maximumOf(const std::byte* from, int64_t count) { return fold<maximum>(from, count, -kInfinity); }
+template <class Terms>
+float sumOf(const Piece& piece, int64_t row) {
+  return fold<add<Floats>, Terms>(piece, row, -0.0F);
+}
+float minimumOf(const Piece& piece, int64_t row) { return fold<minimum, Elements>(piece, row, kInfinity); }
+float maximumOf(const Piece& piece, int64_t row) { return fold<maximum, Elements>(piece, row, -kInfinity); }
 
 /// The processor's own minimum or maximum passes over NaNs too. It can be wrong only if it gives a zero, whose sign it
 /// ignores, or the infinity that it began with.
-template <Floats (*Quick)(Floats, Floats), Floats (*Exact)(Floats, Floats), int Sign>
-float extremeNumberOf(const std::byte* from, int64_t count) {
-  const float quick = fold<Quick>(from, count, -Sign * kInfinity);
-  return quick != 0 && quick != -Sign * kInfinity ? quick : fold<Exact>(from, count, __builtin_nanf(""));
+template <Floats (*Quick)(Floats, Floats), Floats (*Exact)(Floats, Floats), int Sign, class Terms>
+float extremeNumberOf(const Piece& piece, int64_t row) {
+  const float quick = fold<Quick, Terms>(piece, row, -Sign * kInfinity);
+  return quick != 0 && quick != -Sign * kInfinity ? quick : fold<Exact, Terms>(piece, row, __builtin_nanf(""));
 }
+
+template <class Terms>
+constexpr LaneLoop kRowSum = reduce<add<Floats>, sumOf<Terms>>;
+template <class Terms>
+constexpr LaneLoop kRowMaxnum = reduce<maxnum, extremeNumberOf<greater, maxnum, 1, Terms>>;
+
+template <auto First, auto Second, class... Other>
+Floats inTurn(Floats a, Floats b, Other... other) {
+  return Second(First(a, b), other...);
+}
+
+template <auto First, auto Second>
+constexpr Fusion kTwoOps{kMap<First>, kMap<Second>, kMap<inTurn<First, Second, Floats>>};
+template <auto Function>
+constexpr Fusion kOfDifference{kMap<subtract<Floats>>, kSlowMap<Function>,
+                               kSlowMap<inTurn<subtract<Floats>, Function>>};
 
 }  // namespace
 
@@ -242,17 +317,28 @@ extern const Lanewise kLanewise{
     .absf = kMap<magnitudeOf>,
     .compareFloats = compare<Floats>,
     .fma = kHasFma ? kMap<multiplyAdd> : nullptr,
-    .exp = kMap<functions::exp>,
-    .exp2 = kMap<functions::exp2>,
-    .log = kMap<functions::log>,
-    .log2 = kMap<functions::log2>,
-    .tanh = kMap<functions::tanh>,
-    .erf = kMap<functions::erf>,
-    .rowSum = reduce<add<Floats>, sumOf>,
+    .exp = kSlowMap<functions::exp>,
+    .exp2 = kSlowMap<functions::exp2>,
+    .log = kSlowMap<functions::log>,
+    .log2 = kSlowMap<functions::log2>,
+    .tanh = kSlowMap<functions::tanh>,
+    .erf = kSlowMap<functions::erf>,
+    .rowSum = kRowSum<Elements>,
     .rowMinimum = reduce<minimum, minimumOf>,
     .rowMaximum = reduce<maximum, maximumOf>,
-    .rowMinnum = reduce<minnum, extremeNumberOf<lesser, minnum, -1>>,
-    .rowMaxnum = reduce<maxnum, extremeNumberOf<greater, maxnum, 1>>,
+    .rowMinnum = reduce<minnum, extremeNumberOf<lesser, minnum, -1, Elements>>,
+    .rowMaxnum = kRowMaxnum<Elements>,
+    .fusions =
+        {
+            kTwoOps<multiply<Floats>, add<Floats>>,
+            kTwoOps<multiply<Floats>, subtract<Floats>>,
+            kTwoOps<multiply<Floats>, multiply<Floats>>,
+            kTwoOps<subtract<Floats>, multiply<Floats>>,
+            kOfDifference<functions::exp>,
+            kOfDifference<functions::exp2>,
+            {kMap<multiply<Floats>>, kRowSum<Elements>, kRowSum<Products>},
+            {kMap<magnitudeOf>, kRowMaxnum<Elements>, kRowMaxnum<Magnitudes>},
+        },
 };
 
 }  // namespace xetile::cpu::simd::XETILE_INSTRUCTION_SET

@@ -27,9 +27,19 @@ struct Piece {
   int64_t columns;
   /// For a comparison, a set of Outcomes. For a reduction, whether it goes on from the results that are there.
   int64_t parameter;
+  /// Addresses of memory that is needed soon, or 0. A slow loop asks for four bytes of each for every element.
+  uintptr_t upcoming[2] = {};
 };
 
 using LaneLoop = void (*)(const Piece& piece);
+
+/// One loop with the results of two, of which the second takes the first's result as its first input. It takes the
+/// first's inputs, and then the second's other one. The inputs of a reduction must not repeat.
+struct Fusion {
+  LaneLoop first;
+  LaneLoop second;
+  LaneLoop both;
+};
 
 /// Floats are f32 and integers have 32 bits, unless a name says otherwise. Booleans are bytes.
 struct Lanewise {
@@ -43,6 +53,7 @@ struct Lanewise {
   LaneLoop exp, exp2, log, log2, tanh, erf;
   /// Each gives one number for a row.
   LaneLoop rowSum, rowMinimum, rowMaximum, rowMinnum, rowMaxnum;
+  Fusion fusions[8];
 };
 
 /// For the instruction set that is in use.
