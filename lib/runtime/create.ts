@@ -47,6 +47,9 @@ type NestedDType<Values, Depth extends unknown[] = []> = Depth['length'] extends
         ? NestedDType<Item, [...Depth, unknown]>
         : DType;
 
+/** In bytes. On Node 20 a Float32Array may hold more of them than a Uint8Array can view. */
+const LONGEST_FILL = 2 ** 26;
+
 /** Copies now, so that the caller may reuse the array at once. */
 export function upload<D extends DType>(
   source: ArrayBufferView,
@@ -55,13 +58,19 @@ export function upload<D extends DType>(
   dtype: D,
   device: Device,
 ): Tensor<D> {
-  const view =
-    source.byteLength === 0 ? new Uint8Array(0) : new Uint8Array(source.buffer, source.byteOffset, source.byteLength);
-  const bytes = view.byteOffset % byteSize(stored) === 0 ? view : view.slice();
   const onHost = Tensor.allocate(shape, dtype, device.kind === 'gpu' ? cpuDevice() : device);
-  native((addon) => {
-    addon.fill(onHost.nativeView, bytes, ELEMENTS[stored].code);
-  });
+  const size = byteSize(stored);
+  for (let start = 0; start < source.byteLength; start += LONGEST_FILL) {
+    const view = new Uint8Array(
+      source.buffer,
+      source.byteOffset + start,
+      Math.min(LONGEST_FILL, source.byteLength - start),
+    );
+    const bytes = view.byteOffset % size === 0 ? view : view.slice();
+    native((addon) => {
+      addon.fill(onHost.view([bytes.length / size], [1], start / size).nativeView, bytes, ELEMENTS[stored].code);
+    });
+  }
   if (device.kind !== 'gpu') return onHost;
   try {
     return Tensor.allocate(shape, dtype, device).enqueueCopy(onHost, device);

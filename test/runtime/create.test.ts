@@ -154,3 +154,10 @@ describe('bad input', () => {
     expectError(() => fromBytes(new Uint8Array(1), { device } as never), 'INVALID_ARGUMENT', /dtype.*undefined/);
   });
 });
+
+test('an array that is copied in several parts keeps its order', async () => {
+  const values = new Float64Array(2 ** 23 + 3).subarray(1);
+  values.set([1, 2, 3], 2 ** 23 - 1);
+  using made = tensor(values, { shape: [2, 2 ** 22 + 1], dtype: 'f16' });
+  expect([...(await made.slice([1, 2 ** 22 - 3], [1, 4]).data())]).toEqual([0, 1, 2, 3]);
+});
