@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { type Command, Option } from 'commander';
 import { accessing } from '../files/errors';
 import { isStandardOutput, writeOutput } from '../files/output';
-import { definersOf, splatOf } from '../ir/constants';
+import { splatsOf } from '../ir/constants';
 import { at, XeTileError } from '../ir/error';
 import { allOps, type Func, type Program } from '../ir/nodes';
 import { isStatic, sameItems, type Shape } from '../ir/types';
@@ -57,11 +57,11 @@ function chooseKernel(module: Module, { kernel }: Options, misuse: Misuse): Kern
 export function launchedSubgroups(program: Program, kernel: Func): Shape | undefined {
   const owner = program.gpuModules.find(({ kernels }) => kernels.includes(kernel));
   const launches = program.functions.flatMap((func) => {
-    const definers = definersOf(func);
+    const splats = splatsOf(func);
     return allOps(func.body).flatMap((op) => {
       if (op.name !== 'gpu.launch_func') return [];
       if (op.attributes.module !== owner?.name || op.attributes.kernel !== kernel.name) return [];
-      const counts = op.operands.threads.map((count) => splatOf(definers.get(count)));
+      const counts = op.operands.threads.map((count) => splats.get(count));
       return [counts.map((count) => (count === undefined ? '?' : Number(count)))];
     });
   });

@@ -1,5 +1,5 @@
 // The rules that every function keeps. verify-kernel.ts and verify-program.ts have the rest.
-import { definersOf, splatOf } from './constants';
+import { splatsOf } from './constants';
 import { at, XeTileError } from './error';
 import { formatType } from './format';
 import { allOps, type Block, type Func, type Op, operandsOf, type Value } from './nodes';
@@ -63,9 +63,9 @@ export function verifyParameters(func: Func, check: (type: Type) => Complaint = 
 export function verifyFunction(func: Func): void {
   verifyParameters(func);
   verifyBlock(func.body, new Set(), undefined, 0);
-  const definers = definersOf(func);
+  const splats = splatsOf(func);
   const known = (value: Value): Extent => {
-    const literal = splatOf(definers.get(value));
+    const literal = splats.get(value);
     return literal === undefined ? '?' : Number(literal);
   };
   for (const op of allOps(func.body)) {

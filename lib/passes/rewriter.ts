@@ -17,7 +17,8 @@ const MOST_LOWERED_OPS = 4 * MAX_OPS;
 /** Copies a function op by op. A pass overrides what it changes; each old value becomes one or more new pieces. */
 export abstract class Rewriter {
   protected readonly builder = new Builder(MOST_LOWERED_OPS);
-  private readonly replacements = new Map<Value, readonly Value[]>();
+  /** Most values stay in one piece, and a list for each would be most of what a long kernel's pass keeps. */
+  private readonly replacements = new Map<Value, Value | readonly Value[]>();
 
   /** Makes the new ops for `op`, and returns the pieces of all its results in order. */
   protected abstract rewrite(op: Op): readonly Value[];
@@ -43,7 +44,8 @@ export abstract class Rewriter {
   }
 
   protected pieces(value: Value): readonly Value[] {
-    return present(this.replacements.get(value), 'a rewritten value');
+    const pieces = present(this.replacements.get(value), 'a rewritten value');
+    return 'type' in pieces ? [pieces] : pieces;
   }
 
   /** What a value that was not split has become. */
@@ -104,7 +106,8 @@ export abstract class Rewriter {
   private replace(values: readonly Value[], pieces: readonly Value[]): void {
     let taken = 0;
     for (const value of values) {
-      this.replacements.set(value, pieces.slice(taken, (taken += this.typesFor(value).length)));
+      const own = pieces.slice(taken, (taken += this.typesFor(value).length));
+      this.replacements.set(value, own.length === 1 ? at(own, 0) : own);
     }
   }
 }

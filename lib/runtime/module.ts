@@ -24,6 +24,8 @@ interface Entry {
 export class Module {
   readonly #program: Program;
   readonly #entries: readonly Entry[];
+  /** By `name` and by `module::name`. */
+  readonly #named = new Map<string, Entry[]>();
 
   /** @internal */
   constructor(program: Program) {
@@ -32,6 +34,11 @@ export class Module {
     this.#entries = program.gpuModules.flatMap(({ name, kernels }) =>
       kernels.map((func) => ({ func, fullName: `${name}::${func.name}` })),
     );
+    for (const entry of this.#entries) {
+      for (const name of [entry.func.name, entry.fullName]) {
+        if (!this.#named.get(name)?.push(entry)) this.#named.set(name, [entry]);
+      }
+    }
   }
 
   /** @internal */
@@ -41,15 +48,13 @@ export class Module {
 
   /** In the order of the text. A name that several `gpu.module`s use is given as `module::name`. */
   get kernelNames(): string[] {
-    const counts = new Map<string, number>();
-    for (const { func } of this.#entries) counts.set(func.name, (counts.get(func.name) ?? 0) + 1);
-    return this.#entries.map(({ func, fullName }) => (counts.get(func.name) === 1 ? func.name : fullName));
+    return this.#entries.map(({ func, fullName }) => (this.#named.get(func.name)?.length === 1 ? func.name : fullName));
   }
 
   /** The `gpu.func` that is called `name` or `module::name`. */
   kernel(name: string): Kernel {
     if (typeof name !== 'string') throw invalidArgument("the kernel's name", 'a string', name);
-    const matches = this.#entries.filter(({ func, fullName }) => name === func.name || name === fullName);
+    const matches = this.#named.get(name) ?? [];
     const [entry] = matches;
     if (entry && matches.length === 1) return (entry.kernel ??= new Kernel(entry.func));
     if (entry) {

@@ -98,7 +98,7 @@ export const PAST_LIMITS = [
   {
     name: 'the elements of constants',
     run: VERIFY,
-    file: () => `memref.global @g : memref<20000000xi8> = dense<[${'1,'.repeat(2e7 - 1)}1]>`,
+    file: () => `memref.global @g : memref<16777217xi8> = dense<[${'1,'.repeat(2 ** 24)}1]>`,
     says: 'at most 16777216 elements',
   },
   {

@@ -1,4 +1,4 @@
-import { definersOf, splatOf } from '../../ir/constants';
+import { splatsOf } from '../../ir/constants';
 import { allOps, type Block, type Func, type Op, operandsOf, type Value } from '../../ir/nodes';
 import { definitionOf } from '../../ir/ops';
 
@@ -51,11 +51,9 @@ function dependenciesOf(block: Block, parent: Op | undefined, needs: Needs = new
 
 /** Removes the ops, and the values that loops and branches carry, that nothing observable depends on. */
 export function removeDeadCode(func: Func): Func {
-  const definers = definersOf(func);
+  const splats = splatsOf(func);
   const needs = dependenciesOf(func.body, undefined);
-  const live = new Set<Op | Value>(
-    allOps(func.body).filter((op) => isObservable(op, (value) => splatOf(definers.get(value)) !== undefined)),
-  );
+  const live = new Set<Op | Value>(allOps(func.body).filter((op) => isObservable(op, (value) => splats.has(value))));
   // A set's iterator reaches what is added on the way.
   for (const item of live) for (const needed of needs.get(item) ?? []) if (needed) live.add(needed);
 

@@ -1,6 +1,7 @@
-import { definersOf, splatOf } from '../../ir/constants';
+import { splatsOf } from '../../ir/constants';
+import type { Literal } from '../../ir/elements';
 import { at } from '../../ir/error';
-import type { Func, Op, Value } from '../../ir/nodes';
+import { allOps, type Func, type Op, type Value } from '../../ir/nodes';
 import { resultType } from '../../ir/ops/rules';
 import { shapeOf, type WgMap } from '../../ir/types';
 import { resultMapOf } from '../../ir/wg-maps';
@@ -11,8 +12,17 @@ import { reduceAxes } from './reductions';
 import { Scatter, Transfer } from './transfers';
 
 class VectorLowering extends Rewriter {
-  constructor(private readonly definers: ReadonlyMap<Value, Op>) {
+  private readonly splats: ReadonlyMap<Value, Literal>;
+  /** The ops that make the masks that are boxes. */
+  private readonly boxes: ReadonlyMap<Value, Op>;
+
+  constructor(func: Func) {
     super();
+    this.splats = splatsOf(func);
+    const boxes = allOps(func.body).filter(
+      ({ name }) => name === 'vector.constant_mask' || name === 'vector.create_mask',
+    );
+    this.boxes = new Map(boxes.map((op) => [at(op.results, 0), op]));
   }
 
   protected rewrite(op: Op): readonly Value[] {
@@ -39,7 +49,7 @@ class VectorLowering extends Rewriter {
           op.attributes.axes,
           shapeOf(resultType(op)),
         );
-        return [transfer.read(now(padding), splatOf(this.definers.get(padding)), mask && now(mask))];
+        return [transfer.read(now(padding), this.splats.get(padding), mask && now(mask))];
       }
       case 'vector.transfer_write': {
         const { value, destination, indices, mask } = op.operands;
@@ -65,7 +75,7 @@ class VectorLowering extends Rewriter {
       case 'vector.contract': {
         const { lhs, rhs, acc, mask } = op.operands;
         const contraction = new Contraction(builder, { lhs: now(lhs), rhs: now(rhs), acc: now(acc) }, op.attributes);
-        return [contraction.lower(mask && now(mask), mask && this.boundsOf(this.definers.get(mask)))];
+        return [contraction.lower(mask && now(mask), mask && this.boundsOf(this.boxes.get(mask)))];
       }
       case 'vector.multi_reduction':
         return [
@@ -101,5 +111,5 @@ class VectorLowering extends Rewriter {
 
 /** Rewrites transfers, gathers, contractions and the vector ops that XeTile has its own forms of as XeTile ops. */
 export function vectorToTile(func: Func): Func {
-  return new VectorLowering(definersOf(func)).run(func);
+  return new VectorLowering(func).run(func);
 }

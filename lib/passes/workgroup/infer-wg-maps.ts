@@ -1,4 +1,5 @@
-import { definersOf, splatOf } from '../../ir/constants';
+import { splatsOf } from '../../ir/constants';
+import type { Literal } from '../../ir/elements';
 import { type Block, type Func, type Op, operandsOf, type Value } from '../../ir/nodes';
 import { definitionOf } from '../../ir/ops';
 import type { Type, WgMap } from '../../ir/types';
@@ -13,7 +14,7 @@ type Demand = (value: Value, position: number, operand: string | Block) => WgMap
 class MapWriter extends Rewriter {
   constructor(
     private readonly mapOf: MapOf,
-    private readonly definers: ReadonlyMap<Value, Op>,
+    private readonly splats: ReadonlyMap<Value, Literal>,
   ) {
     super();
   }
@@ -60,7 +61,7 @@ class MapWriter extends Rewriter {
   private converted(value: Value, needed: WgMap | undefined): Value {
     const has = this.mapOf(value);
     if (!needed || value.type.kind !== 'vector' || (has && sameMap(has, needed))) return this.now(value);
-    const splat = splatOf(this.definers.get(value));
+    const splat = this.splats.get(value);
     if (splat !== undefined)
       return this.builder.value(
         'arith.constant',
@@ -79,5 +80,5 @@ class MapWriter extends Rewriter {
 export function inferWgMaps(func: Func): Func {
   if (mappedSubgroups(func) === undefined) return func;
   const unblocked = unblockTiles(func);
-  return new MapWriter(solveMaps(unblocked), definersOf(unblocked)).run(unblocked);
+  return new MapWriter(solveMaps(unblocked), splatsOf(unblocked)).run(unblocked);
 }
