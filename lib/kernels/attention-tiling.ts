@@ -3,7 +3,7 @@ import { byteSize } from '../ir/elements';
 import { XeTileError } from '../ir/error';
 import { hasDpasFor } from '../target/fragments';
 import type { Target } from '../target/targets';
-import { coarsely, type ConfigKeys, partsFor, powerOfTwoFor, roundUp } from './config';
+import { coarsely, type ConfigKeys, CPU_VECTOR, partsFor, powerOfTwoFor, roundUp } from './config';
 import type { FloatDType } from './operands';
 
 export interface AttentionTiling {
@@ -37,7 +37,6 @@ export interface AttentionProblem {
   readonly dtype: FloatDType;
 }
 
-const CPU_VECTOR = 16;
 /** K and V are packed for each block of queries, which favours many. A causal mask wastes half of a square of them. */
 const MOST_CPU_QUERIES = { full: 256, causal: 128 };
 /** A block of scores stays in the second-level cache, beside its weights, K and V. */

@@ -4,6 +4,9 @@ import { invalidArgument } from '../ir/error';
 import { formatList } from '../ir/format';
 import type { Pair, WgMap } from '../ir/types';
 
+/** The widest vector of any processor, in f32 lanes. */
+export const CPU_VECTOR = 16;
+
 export const roundUp = (size: number, unit: number): number => Math.ceil(size / unit) * unit;
 
 /** The least power of two that is `size` or more, within limits. */

@@ -1,7 +1,7 @@
 // How softmax and the norms cut rows into tiles for each kind of device.
 import type { Pair } from '../ir/types';
 import type { Target } from '../target/targets';
-import { coarsely, type ConfigKeys, powerOfTwoFor, roundUp } from './config';
+import { coarsely, type ConfigKeys, CPU_VECTOR, powerOfTwoFor, roundUp } from './config';
 
 export interface RowTiling {
   /** The rows that a workgroup takes, and how much of each it holds at a time. */
@@ -12,7 +12,6 @@ export interface RowTiling {
 
 export const ROW_CONFIG_KEYS: ConfigKeys<RowTiling> = { tile: 'pair', sgLayout: 'pair' };
 
-const CPU_VECTOR = 16;
 /** The emulator cuts a tile into pieces for the cache. So many elements make a workgroup's own cost small. */
 const CPU_TILE_ELEMENTS = 2 ** 15;
 /** Tiles shrink as far as this to give many threads work. */

@@ -1,2 +1,2 @@
-add_executable(check_inner_loops check_products.cpp main.cpp)
+add_executable(check_inner_loops check_lanewise.cpp check_products.cpp main.cpp)
 target_link_libraries(check_inner_loops PRIVATE xetile_cpu)

@@ -25,6 +25,7 @@ class Guarded {
   std::byte* data_;
 };
 
+void checkLanewise();
 void checkProducts();
 
 }  // namespace xetile::test

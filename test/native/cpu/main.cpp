@@ -42,6 +42,7 @@ Guarded::~Guarded() { munmap(mapping_, mappedBytes_); }
 
 int main() try {
   using namespace xetile::test;
+  checkLanewise();
   checkProducts();
   std::cout << xetile::cpu::simd::instructionSetName() << ": " << passed << " passed, " << failed << " failed\n";
   return failed == 0 ? 0 : 1;
