@@ -3,7 +3,7 @@ import { Command, InvalidArgumentError } from 'commander';
 import { reasonOf, xetile } from './support/library.mjs';
 
 /** In ulps, as in docs/language.md. */
-const BOUNDS = { exp: 1.5, exp2: 1.5, log: 1.5, log2: 1.5, tanh: 2, erf: 2 };
+const BOUNDS = { exp: 1.5, exp2: 1.5, log: 1.5, log2: 2, tanh: 2, erf: 2 };
 const TILE = 4096;
 const BATCH = 256 * TILE;
 

@@ -103,12 +103,20 @@ function author(x: UntypedBuilder, memrefs: Untyped[], memories: Memory[], size:
     apply([any(), any()], x[name as 'addf'], compute);
   }
 
-  function reduce(): void {
-    const [[kind, combine], source] = [pick(Object.entries(REDUCTIONS)), any()];
+  function reduce(source = any()): void {
+    const [kind, combine] = pick(Object.entries(REDUCTIONS));
     const [rows, columns] = source.shape;
     define(x.reduction(kind, source.value, [1]), [rows, 1], (row) =>
       source.numbers.slice(row * columns, (row + 1) * columns).reduce((a, b) => combine(a, b)),
     );
+  }
+
+  /** As in softmax, one reduction goes on while the result of another is read. */
+  function reduceTwice(): void {
+    const source = any();
+    reduce(source);
+    apply([source, known.at(-1)!], x.subf, BINARY.subf!);
+    reduce(known.at(-1));
   }
 
   function mask(): void {
@@ -140,6 +148,7 @@ function author(x: UntypedBuilder, memrefs: Untyped[], memories: Memory[], size:
   ];
   const steps = pick([
     [load, binary, store],
+    [binary, reduceTwice],
     [load, load, binary, binary, binary, reduce, reduce, store, ...others],
     // Too long for one chain.
     [load, binary, binary, binary, reduce, mask],

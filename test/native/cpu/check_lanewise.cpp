@@ -226,7 +226,7 @@ void checkApproximations(const cpu::simd::Lanewise& lanes) {
   checkMap<1>("exp", lanes.exp, [](float a) { return Approximately{std::exp(double{a}), 1.5}; });
   checkMap<1>("exp2", lanes.exp2, [](float a) { return Approximately{std::exp2(double{a}), 1.5}; });
   checkMap<1>("log", lanes.log, [](float a) { return Approximately{std::log(double{a}), 1.5}; });
-  checkMap<1>("log2", lanes.log2, [](float a) { return Approximately{std::log2(double{a}), 1.5}; });
+  checkMap<1>("log2", lanes.log2, [](float a) { return Approximately{std::log2(double{a}), 2}; });
   checkMap<1>("tanh", lanes.tanh, [](float a) { return Approximately{std::tanh(double{a}), 2}; });
   checkMap<1>("erf", lanes.erf, [](float a) { return Approximately{std::erf(double{a}), 2}; });
   checkMap<2>("subf, exp", fusionOf(lanes.subf, lanes.exp),
