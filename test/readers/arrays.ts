@@ -1,6 +1,8 @@
 // Random arrays for files, and what their bytes mean.
 import fc from 'fast-check';
+import type { XeTileError } from '../../lib';
 import { randomNumbers } from '../support/dense';
+import { type Outcome, refusal } from './fuzzing';
 
 type Read = (view: DataView, at: number, isLittle: boolean) => number | bigint;
 
@@ -31,6 +33,12 @@ export const sizeOf = (shape: readonly number[]): number => shape.reduce((count,
 
 export const shapes = fc.array(fc.noBias(fc.constantFrom(1, 2, 2, 3, 3, 5, 0)), { maxLength: 3 });
 export const damage = fc.noBias(fc.constantFrom('none', 'header', 'header', 'header', 'bytes', 'bytes'));
+
+/** Only a damaged file may be refused. A uint64 that has grown too large is no fault of the format. */
+export function refusalToLoad(error: unknown, level: string): Outcome {
+  if (level === 'none') throw error;
+  return refusal(error, /does not fit i64/.test((error as XeTileError).reason) ? 'INVALID_ARGUMENT' : 'INVALID_FILE');
+}
 
 /** Any bits, except that a uint64 fits i64 in either byte order. */
 export function elementsOf(code: string, shape: readonly number[], seed: number): number[] {

@@ -3,8 +3,8 @@ import fc from 'fast-check';
 import { loadNpy, type Tensor } from '../../lib';
 import { dictionary, npy } from '../files/formats';
 import { useScratchFolder } from '../support/cli';
-import { damage, ELEMENTS, elementsOf, shapes, sizeOf, valuesOf } from './arrays';
-import { editedBytes, editedText, edits, fuzz, refusal } from './fuzzing';
+import { damage, ELEMENTS, elementsOf, refusalToLoad, shapes, sizeOf, valuesOf } from './arrays';
+import { editedBytes, editedText, edits, fuzz } from './fuzzing';
 
 const scratch = useScratchFolder();
 const CODES = Object.keys(ELEMENTS);
@@ -51,10 +51,7 @@ fuzz('a changed .npy file is refused, or else gives what it holds', 300, cases, 
   try {
     loaded = await loadNpy(scratch('x'), { device: 'cpu' });
   } catch (error) {
-    if (level === 'none') throw error;
-    return /does not fit i64/.test((error as { reason: string }).reason)
-      ? refusal(error, 'INVALID_ARGUMENT')
-      : refusal(error, 'INVALID_FILE');
+    return refusalToLoad(error, level);
   }
   const expected = contentsOf(file);
   if (expected) expect({ shape: loaded.shape, values: [...(await loaded.data())] }).toEqual(expected);

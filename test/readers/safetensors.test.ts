@@ -3,8 +3,8 @@ import fc from 'fast-check';
 import { loadSafetensors, type Tensor } from '../../lib';
 import { safetensors } from '../files/formats';
 import { useScratchFolder } from '../support/cli';
-import { damage, elementsOf, shapes, valuesOf } from './arrays';
-import { editedBytes, editedText, edits, fuzz, refusal } from './fuzzing';
+import { damage, elementsOf, refusalToLoad, shapes, valuesOf } from './arrays';
+import { editedBytes, editedText, edits, fuzz } from './fuzzing';
 
 const scratch = useScratchFolder();
 
@@ -75,10 +75,7 @@ fuzz('a changed .safetensors file is refused, or else gives what it holds', 300,
   try {
     loaded = await loadSafetensors(scratch('x'), { device: 'cpu' });
   } catch (error) {
-    if (level === 'none') throw error;
-    return /does not fit i64/.test((error as { reason: string }).reason)
-      ? refusal(error, 'INVALID_ARGUMENT')
-      : refusal(error, 'INVALID_FILE');
+    return refusalToLoad(error, level);
   }
   const expected = contentsOf(file);
   expect(Object.keys(loaded)).toHaveLength(expected.length);
