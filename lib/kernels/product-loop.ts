@@ -41,8 +41,7 @@ export interface Factor {
   readonly corner: readonly (Index | number)[];
 }
 
-const sumTypeOf = (dtype: Multipliable | 'tf32'): 'i32' | 'f32' =>
-  dtype === 'i8' || dtype === 'u8' ? 'i32' : 'f32';
+const sumTypeOf = (dtype: Multipliable | 'tf32'): 'i32' | 'f32' => (dtype === 'i8' || dtype === 'u8' ? 'i32' : 'f32');
 
 /** How a workgroup's subgroups share its tile of C. */
 export const sumsMapOf = ({ tile, sgLayout }: Tiling): WgMap | undefined => evenMap(tile, sgLayout);
