@@ -1,9 +1,7 @@
 #include "cpu/accumulation.h"
 
-#include <cmath>
+#include <bit>
 #include <limits>
-
-#include "program/elements.h"
 
 namespace xetile::cpu {
 namespace {
@@ -21,13 +19,24 @@ bool continues(const Window& last, const Window& next) {
          !__builtin_add_overflow(last.column, last.extents.columns, &edge) && edge == next.column;
 }
 
+/// Whether no element has every bit of the mask.
+template <class Bits>
+bool noneHas(const Matrix& row, Bits mask) {
+  const auto* elements = reinterpret_cast<const Bits*>(row.data);
+  bool hasAll = false;
+  for (int64_t column = 0; column < row.columns; ++column) {
+    hasAll |= (elements[column * row.columnStride] & mask) == mask;
+  }
+  return !hasAll;
+}
+
 bool isFinite(const Matrix& row) {
-  return withStorageOf(row.element, [&]<class T>(T) {
-    for (int64_t column = 0; column < row.columns; ++column) {
-      if (!std::isfinite(convertNumber<double>(*reinterpret_cast<const T*>(row.at(0, column))))) return false;
-    }
-    return true;
-  });
+  if (row.isEmpty()) return true;
+  if (row.element == Element::F16) return noneHas<uint16_t>(row, 0x7c00);
+  if (row.element == Element::Bf16) return noneHas<uint16_t>(row, 0x7f80);
+  if (row.element == Element::F32) return noneHas<uint32_t>(row, 0x7f800000);
+  // A tf32 in memory is yet to be rounded, which takes the greatest numbers to infinity.
+  return noneHas<uint32_t>(row, 0x7f800000) && noneHas<uint32_t>(row, 0x7f7ff000);
 }
 
 /// Skipping the padding of B is exact except where it meets an infinity or a NaN of A, whose product with 0 is NaN.

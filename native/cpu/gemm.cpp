@@ -64,7 +64,7 @@ struct Workspace {
   Scratch transposedSums;
   /// Half of this thread's share of the last cache.
   PanelCache cache{
-      std::clamp<int64_t>(caches().third / 2 / static_cast<int64_t>(ThreadPool::shared().size()), 2 << 20, 8 << 20)};
+      std::clamp<int64_t>(caches().third / 2 / static_cast<int64_t>(ThreadPool::shared().size()), 2 << 20, 4 << 20)};
 };
 
 class Product {

@@ -154,3 +154,30 @@ describe('a workgroup has 1 GiB for its vectors', () => {
     await expectRejection(kernel.launch(ONE, counting('i64', 2), 5), 'UNSUPPORTED', 'smaller tiles');
   });
 });
+
+test.each([
+  ['f16', 65504, 0],
+  ['f16', -Infinity, NaN],
+  ['bf16', 2 ** 127, 0],
+  ['bf16', Infinity, NaN],
+  ['f32', 3.4028234663852886e38, 0],
+  ['f32', Infinity, NaN],
+  ['tf32', 2 ** 127, 0],
+  // The load rounds it to infinity.
+  ['tf32', 3.4028234663852886e38, NaN],
+] as const)('in a product, the %s number %d times padding is %d', async (type, number, expected) => {
+  const [memref, tile, vector] = [`memref<1x1x${type}>`, `!xetile.tile<1x1x${type}>`, `vector<1x1x${type}>`];
+  const kernel = mlirKernel(
+    `%in: ${memref}, %out: ${CELL}`,
+    `%inside = xetile.init_tile %in[0, 0] : ${memref} -> ${tile}
+    %outside = xetile.init_tile %in[0, 1] : ${memref} -> ${tile}
+    %a = xetile.load_tile %inside : ${tile} -> ${vector}
+    %b = xetile.load_tile %outside : ${tile} -> ${vector}
+    %product = xetile.tile_mma %a, %b : ${vector}, ${vector} -> ${VECTOR}
+    %to = xetile.init_tile %out[0, 0] : ${CELL} -> ${TILE}
+    xetile.store_tile %product, %to : ${VECTOR}, ${TILE}`,
+  );
+  const out = filledOnCpu('f32', [1, 1]);
+  await kernel.launch(ONE, onCpu(type === 'tf32' ? 'f32' : type, [number], [1, 1]), out);
+  expect(await numbersOf(out)).toEqual([expected]);
+});
