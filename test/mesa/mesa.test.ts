@@ -1,4 +1,5 @@
 // Our modules on an executor that we did not write. XETILE_TEST_ALL=1 takes every op test.
+import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { CASES, casesWithEachOp, needsF64 } from '../ops/cases';
 import { build, expectCase } from '../ops/op-case';
@@ -9,9 +10,15 @@ import { describeWithMesa, useMesa } from './mesa';
 /** Mesa 25.0 folds a product with the constant 0 to 0, even where the other factor is NaN. */
 const MISCOMPILED = /reduction mul of f\d+, with no accumulator, with 0/;
 
+/** It rounds 16 lanes with the processor's own instruction only under AVX-512. Its fallback takes 2.5 to 3. */
+const isMisrounded = (name: string): boolean =>
+  name.startsWith('roundeven') && !(process.platform === 'linux' && readFileSync('/proc/cpuinfo').includes('avx512f'));
+
 describeWithMesa("generic modules on Mesa's device", () => {
   const launch = useMesa();
-  const cases = CASES.filter((opCase) => !needsF64(opCase) && !MISCOMPILED.test(opCase.name));
+  const cases = CASES.filter(
+    (opCase) => !needsF64(opCase) && !MISCOMPILED.test(opCase.name) && !isMisrounded(opCase.name),
+  );
 
   test.each(casesWithEachOp(cases))('$name', (opCase) => {
     const built = build(opCase);

@@ -7,7 +7,10 @@ const SHAPES = 'dtype,BatchSize,M,K,N\nbf16,3,33,70,129\nu8,1,5,9,2\nf32,1,9999,
 
 function checkShapes(table: string, spoil = ''): Outcome {
   writeFileSync(scratch('shapes.csv'), table);
-  const env = { ...spoilingProducts(scratch(), spoil), SCRIPT: join(__dirname, '../../scripts/check-shapes.mjs') };
+  const env = {
+    ...spoilingProducts(scratch(), spoil, 'index.js'),
+    SCRIPT: join(__dirname, '../../scripts/check-shapes.mjs'),
+  };
   return shell('"$NODE" "$SCRIPT" shapes.csv', { cwd: scratch(), env });
 }
 

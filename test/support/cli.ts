@@ -34,12 +34,15 @@ export function shell(line: string, options: { cwd?: string; env?: NodeJS.Proces
   return { status, stdout, stderr };
 }
 
-/** An environment in which the JavaScript `spoil` changes each `product` that is read from a tensor. */
-export function spoilingProducts(folder: string, spoil: string): NodeJS.ProcessEnv {
+/**
+ * An environment in which the JavaScript `spoil` changes each `product` that is read from a tensor. `library` is the
+ * file of dist/ that the program loads.
+ */
+export function spoilingProducts(folder: string, spoil: string, library = 'bundle/index.js'): NodeJS.ProcessEnv {
   const preload = join(folder, 'spoil.js');
   writeFileSync(
     preload,
-    `const { prototype } = require(${JSON.stringify(join(DIST, 'bundle/index.js'))}).Tensor;
+    `const { prototype } = require(${JSON.stringify(join(DIST, library))}).Tensor;
     const { data } = prototype;
     prototype.data = async function () { const product = await data.call(this); ${spoil}; return product; };`,
   );
