@@ -34,12 +34,13 @@ export function prepareUnits(sources) {
       continue;
     }
     const parts = [...readFileSync(file, 'utf8').matchAll(/(?<=^#include ").+(?="$)/gm)].map(([path]) => path);
+    for (const path of parts) commands.push({ ...entry, file: path, command: command.replace(file, () => path) });
+    if (parts.length === 1) continue;
     // Copied and not included, since the analyzer and several checks look only at the main file.
     const joined = `${file}.cpp`;
     writeFileSync(joined, parts.map((path) => readFileSync(path, 'utf8')).join('\n'));
     const siblings = [...new Set(parts.map(dirname))].map((folder) => ` -iquote "${folder}"`).join('');
     commands.push({ ...entry, file: joined, command: command.replace(file, () => joined) + siblings });
-    for (const path of parts) commands.push({ ...entry, file: path, command: command.replace(file, () => path) });
     units.push({ file: joined, sources: parts });
   }
   writeFileSync(join(DATABASE_FOLDER, 'compile_commands.json'), JSON.stringify(commands));
