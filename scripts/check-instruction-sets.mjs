@@ -70,8 +70,7 @@ function build(name, { compiler, flags, sets }) {
   writeFileSync(joined, SHARED_SOURCES.map((source) => `#include "${source}"\n`).join(''));
   const loops = sets.flatMap(([set, sources, setFlags]) =>
     sources.map((source) => {
-      const contraction = source === 'products' ? ['-ffp-contract=fast'] : [];
-      const more = [`-DXETILE_INSTRUCTION_SET=${set}`, ...setFlags, ...contraction];
+      const more = [`-DXETILE_INSTRUCTION_SET=${set}`, ...setFlags];
       return compile(`${set}_${source}`, `native/cpu/simd/${source}.cpp`, ...more);
     }),
   );

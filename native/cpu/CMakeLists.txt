@@ -3,12 +3,12 @@ set(loops computation.cpp compute_floats.cpp compute_integers.cpp working_types.
 set_source_files_properties(${loops} PROPERTIES COMPILE_OPTIONS "-O3;-fno-math-errno;-fno-trapping-math")
 
 add_library(xetile_cpu STATIC ${loops}
-  accumulation.cpp barriers.cpp check/barrier_order.cpp check/checker.cpp check/shadow.cpp convert.cpp emulator.cpp
-  frame_layout.cpp gemm.cpp matrix.cpp memref.cpp plan_atomics.cpp plan_checks.cpp
-  plan_control.cpp plan_elementwise.cpp plan_memrefs.cpp plan_products.cpp plan_reductions.cpp
-  plan_scattered.cpp plan_subgroups.cpp plan_tiles.cpp plan_vectors.cpp planner.cpp simd/choose_products.cpp
-  caches.cpp panel_cache.cpp stable_memory.cpp simd/instruction_set.cpp strided_copy.cpp views.cpp)
-target_sources(xetile_cpu PRIVATE chain_builder.cpp plan_chains.cpp simd/choose_lanewise.cpp vector_chain.cpp)
+  accumulation.cpp barriers.cpp caches.cpp chain_builder.cpp check/barrier_order.cpp check/checker.cpp check/shadow.cpp
+  convert.cpp emulator.cpp frame_layout.cpp gemm.cpp matrix.cpp memref.cpp panel_cache.cpp plan_atomics.cpp
+  plan_chains.cpp plan_checks.cpp plan_control.cpp plan_elementwise.cpp plan_memrefs.cpp plan_products.cpp
+  plan_reductions.cpp plan_scattered.cpp plan_subgroups.cpp plan_tiles.cpp plan_vectors.cpp planner.cpp
+  simd/choose_lanewise.cpp simd/choose_products.cpp simd/instruction_set.cpp stable_memory.cpp strided_copy.cpp
+  vector_chain.cpp views.cpp)
 target_link_libraries(xetile_cpu PUBLIC xetile_program)
 
 # The inner loops are one source, compiled for each instruction set and chosen at run time.
@@ -20,7 +20,6 @@ function(add_instruction_set name sources)
 endfunction()
 
 set(inner_loops simd/lanewise.cpp simd/products.cpp)
-set_source_files_properties(simd/products.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 add_instruction_set(baseline "${inner_loops}")
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set(avx2 -mavx2 -mfma -mf16c)

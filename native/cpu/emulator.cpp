@@ -134,7 +134,7 @@ void runPlan(const Plan& plan, const Launch& launch, const Cancellation& cancell
   }
   ThreadPool::shared().forEach(launch.workgroupCount(), [&](uint64_t item, size_t /*thread*/) {
     const auto turn = static_cast<int64_t>(item);
-    run.runWorkgroup(plan.isWritten.empty() ? turn : idInBands(turn, launch.grid));
+    run.runWorkgroup(plan.runsInBands ? idInBands(turn, launch.grid) : turn);
   });
 }
 

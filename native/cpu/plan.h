@@ -76,6 +76,8 @@ struct Plan {
   size_t slmBytes = 0;
   /// By parameter. It is left empty unless a product reads memory in place.
   std::vector<bool> isWritten{};
+  /// Whether workgroups take turns in the order that suits products, and not in that of their ids.
+  bool runsInBands = false;
 };
 
 Plan planProgram(const Program& program, const std::shared_ptr<Checker>& checker = nullptr);

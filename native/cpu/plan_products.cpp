@@ -16,6 +16,14 @@ bool isUseBy(const Uses::Use* use, Opcode code, size_t group) {
   return use != nullptr && use->op != nullptr && use->op->code == code && use->position == group;
 }
 
+/// A workgroup may spin until one with a lower id has got somewhere.
+bool mayWaitForOthers(const Program& program) {
+  bool mayWait = false;
+  forEachOp(program.body,
+            [&](const Op& op) { mayWait |= op.code == Opcode::ScfWhile || op.code == Opcode::AtomicRmw; });
+  return mayWait;
+}
+
 }  // namespace
 
 bool Planner::isReadInPlace(ValueId value) {
@@ -118,7 +126,10 @@ void Planner::planTileMma(const Op& op) {
   const bool standsAlone = begun == loopChains_.end();
   const auto addend = op.operands[kAddendGroup].empty() ? std::nullopt : std::optional(op.operand(kAddendGroup));
   const Chain chain = standsAlone ? beginChain(addend, typeOf(op.result())) : begun->second;
-  if (isReadInPlace(op.operand(1)) && plan_.isWritten.empty()) plan_.isWritten = writtenParameters(program_);
+  if (isReadInPlace(op.operand(1)) && plan_.isWritten.empty()) {
+    plan_.isWritten = writtenParameters(program_);
+    plan_.runsInBands = !mayWaitForOthers(program_);
+  }
   const Slot a = windowOn(op.operand(0));
   const Slot b = windowOn(op.operand(1));
   emit([a, b, state = chain.state](Frame& frame) {

@@ -1,5 +1,6 @@
 // A thread keeps the panels of B that it has packed, but only while nothing can change B.
 import { kernel, type KernelBuilder, type MemRef, type Tile, tensor, zeros } from '../../lib';
+import { inChild } from '../support/child';
 
 const SIDE = 16;
 const ROUNDS = 4;
@@ -75,4 +76,36 @@ test.each([
   const counts = zeros([deep, down, across], { device: 'cpu' });
   await count.launch({ grid }, tensor([[1]], { device: 'cpu' }), counts);
   expect(new Set(await counts.data())).toEqual(new Set([1]));
+});
+
+test('a workgroup of a product may wait for the one before it, even on one thread', () => {
+  const finished = inChild(
+    async ({ kernel, zeros }) => {
+      const parameters = { cell: { dtype: 'f32', shape: [1, 1] }, count: { dtype: 'i32', shape: [1, 1] } } as const;
+      const inTurn = kernel('in_turn', parameters, (x, { cell, count }) => {
+        const id = x.indexCast(x.addi(x.muli(x.blockId('y'), x.gridDim('x')), x.blockId('x')), 'i32');
+        const add = (amount: number) => {
+          const before = x.atomicRmw('addi', x.constant(amount, 'i32', [1, 1]), x.initTile(count, [0, 0], [1, 1]));
+          return x.vectorReduction('add', x.shapeCast(before, [1]));
+        };
+        x.while(
+          [add(0)],
+          ([done]) => x.cmpi('ne', done, id),
+          () => [add(0)],
+        );
+        const tile = x.initTile(cell, [0, 0], [1, 1]);
+        x.storeTile(x.tileMma(x.loadTile(tile), x.loadTile(tile)), tile);
+        add(1);
+      });
+      const count = zeros([1, 1], { dtype: 'i32', device: 'cpu' });
+      await inTurn.launch(
+        { grid: [8, 2], signal: AbortSignal.timeout(60_000) },
+        zeros([1, 1], { device: 'cpu' }),
+        count,
+      );
+      return (await count.data())[0];
+    },
+    { env: { XETILE_THREADS: '1' } },
+  );
+  expect(finished).toBe(16);
 });

@@ -3,6 +3,10 @@
 #include "cpu/simd/products.h"
 #include "cpu/simd/vectors.h"
 
+#ifdef __aarch64__
+#include <arm_neon.h>
+#endif
+
 /// How elements become words, and how words are multiplied.
 ///
 /// A format's `Total` is a vector of sums. A source turns elements into a vector of words: `along` from one line that
@@ -29,7 +33,19 @@ struct PlainFormat {
 struct FloatFormat : PlainFormat {
   using Total = Floats;
   static constexpr int64_t kElementsPerWord = 1;
-  static Floats multiplyAdd(Floats sum, Words a, Words b) { return sum + Floats(a) * Floats(b); }
+
+  /// Spelled out, since a compiler that is free to fuse may do so in one shape of block and not in another.
+  static Floats multiplyAdd(Floats sum, Words a, Words b) {
+#if defined(__AVX512F__)
+    return _mm512_fmadd_ps(Floats(a), Floats(b), sum);
+#elif defined(__AVX2__) && defined(__FMA__)
+    return _mm256_fmadd_ps(Floats(a), Floats(b), sum);
+#elif defined(__aarch64__)
+    return vfmaq_f32(sum, Floats(a), Floats(b));
+#else
+    return sum + Floats(a) * Floats(b);
+#endif
+  }
 };
 
 /// Two signed 16-bit numbers to a word.
