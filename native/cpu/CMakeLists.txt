@@ -16,6 +16,7 @@ function(add_instruction_set name sources)
   add_library(xetile_cpu_${name} OBJECT ${sources})
   target_compile_definitions(xetile_cpu_${name} PRIVATE XETILE_INSTRUCTION_SET=${name})
   target_compile_options(xetile_cpu_${name} PRIVATE ${ARGN})
+  set_target_properties(xetile_cpu_${name} PROPERTIES UNITY_BUILD OFF)
   target_sources(xetile_cpu PRIVATE $<TARGET_OBJECTS:xetile_cpu_${name}>)
 endfunction()
 
