@@ -3,10 +3,9 @@
 import { appendFileSync, existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { deserialize, type Kernel, parse } from '../../lib';
-import { KERNEL_OPS } from '../../lib/dsl/names';
 import { ELEMENT_TYPES, ELEMENTS } from '../../lib/ir/elements';
 import { allOps, type GenericOp } from '../../lib/ir/nodes';
-import { definitionOf } from '../../lib/ir/ops';
+import { definitionOf, KERNEL_OPS } from '../../lib/ir/ops';
 import { TYPE_KINDS, VERSION } from '../../lib/oplist/format';
 import { CASES } from '../ops/cases';
 import { build, expectCase, type OpCase } from '../ops/op-case';
